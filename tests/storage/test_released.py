@@ -1,21 +1,58 @@
-"""Files saved by earlier releases. Never regenerate them: a new format adds a file here, and a migration."""
+"""Files saved by earlier releases. Never regenerate them: a new format adds a file here, and a migration.
 
+Beside each profile lie a later sitting of the simulated arm, and the events which that release found in it.
+"""
+
+import gzip
+import json
+import zipfile
 from pathlib import Path
 
 import pytest
 
 from emgctl import Profile
+from emgctl.storage.reader import parse_recording
 from emgctl.training.adding import stored_recordings
 from emgctl.training.fit import fitted
-from support.arm import scripted
 from support.events import recognise, story
 
+RELEASED = sorted(Path(__file__).with_name("released").glob("*.emgctl"))
+each_profile = pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
 
-@pytest.mark.parametrize("path", sorted(Path(__file__).with_name("released").glob("*.emgctl")), ids=lambda p: p.name)
-def test_a_released_profile_runs_and_refits(path):
-    """Each is of the simulated arm on two channels, with flexion, extension and a double flexion as the lock."""
+
+def sitting(path):
+    return parse_recording(gzip.decompress(path.with_suffix(".csv.gz").read_bytes()), path.stem)
+
+
+def events_then(path):
+    return [json.loads(line) for line in path.with_suffix(".jsonl").read_text().splitlines()]
+
+
+def story_then(path):
+    return [e.get("gesture", e["type"]) for e in events_then(path) if e["type"] in ("start", "lock", "unlock")]
+
+
+def test_every_kind_of_profile_is_kept():
+    assert {path.stem for path in RELEASED} >= {f"format-1-{k}" for k in ("spans", "synced", "windows", "strokes")}
+
+
+@each_profile
+def test_a_released_profile_gives_the_events_that_it_gave(path):
+    events = [event.to_dict() for event in recognise(Profile.load(path), sitting(path))]
+    assert events == [pytest.approx(event, abs=2e-4) for event in events_then(path)]
+
+
+@each_profile
+def test_a_released_profile_refits(path):
     profile = Profile.load(path)
-    sitting = scripted("rest 1s; double flexion; rest 1.5s; extension; rest 1s", channels=2)
-    assert story(recognise(profile, sitting)) == ["unlock", "extension"]
     refitted = fitted(profile, stored_recordings(profile), report=False)
-    assert story(recognise(refitted, sitting)) == ["unlock", "extension"]
+    assert story(recognise(refitted, sitting(path))) == story_then(path)
+
+
+@each_profile
+def test_saving_a_released_profile_again_loses_nothing(path, tmp_path):
+    Profile.load(path).save(tmp_path / "again.emgctl")
+    with zipfile.ZipFile(path) as then, zipfile.ZipFile(tmp_path / "again.emgctl") as now:
+        assert [name for name in then.namelist() if then.read(name) != now.read(name)] in ([], ["profile.json"])
+        before, after = (json.loads(archive.read("profile.json")) for archive in (then, now))
+    assert after | {"method": before["method"]} == after | before
