@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from emgctl import Recognizer
-from emgctl.sources.arm import Arm
-from emgctl.sources.script import Step
+from emgctl.simulation.arm import Arm
+from emgctl.simulation.script import Step
 from emgctl.training.fit import train
 from emgctl.training.presets import Preset, load_preset
 

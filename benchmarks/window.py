@@ -24,7 +24,7 @@ from emgctl.gui.app import application
 from emgctl.gui.engine import Engine
 from emgctl.gui.link import Link
 from emgctl.gui.window import Window
-from emgctl.sources.arm import Arm
+from emgctl.simulation.arm import Arm
 from emgctl.training.fit import train
 
 

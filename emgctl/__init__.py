@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from emgctl.bus import hookimpl
     from emgctl.errors import EmgctlError
     from emgctl.events import Event, Stream
+    from emgctl.methods.strokes.estimator import TrajectoryClassifier
     from emgctl.recognition.recognizer import Recognizer
     from emgctl.sources.base import Source, SourceRequest
     from emgctl.storage.profile import Profile
-    from emgctl.training.trajectory_classifier import TrajectoryClassifier
     from emgctl.training.window_classifier import WindowClassifier
 
 __all__ = [
@@ -43,7 +43,7 @@ _HOMES = {
     "Source": "sources.base",
     "SourceRequest": "sources.base",
     "Stream": "events",
-    "TrajectoryClassifier": "training.trajectory_classifier",
+    "TrajectoryClassifier": "methods.strokes.estimator",
     "WindowClassifier": "training.window_classifier",
     "hookimpl": "bus",
 }

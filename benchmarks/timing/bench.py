@@ -14,7 +14,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from emgctl.sources.arm import GESTURES, Arm
+from emgctl.simulation.arm import GESTURES, Arm
 from emgctl.storage.writer import write_recording
 from timing.rig import Program, Screen, as_sensed
 

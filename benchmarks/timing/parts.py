@@ -9,7 +9,7 @@ import numpy as np
 
 from emgctl import Profile, Recognizer
 from emgctl.events import Samples
-from emgctl.sources.arm import GESTURES, Arm
+from emgctl.simulation.arm import GESTURES, Arm
 from emgctl.storage.writer import write_recording
 from timing.bench import PEER_SCRIPT, Bench
 from timing.rig import BOARD_RATE, PATIENCE_S, Board, Program, as_sensed

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 
 from emgctl.errors import EmgctlError, did_you_mean
 from emgctl.events import NOT_GESTURES, Stream
+from emgctl.methods.registry import find_method
 from emgctl.options import LockRule
-from emgctl.recognition.fitting import pick_columns
+from emgctl.recognition.channels import pick_columns
 from emgctl.storage.home import profile_names
 from emgctl.storage.profile import Profile
 from emgctl.training.presets import Cues, Preset, load_preset, preset_names
@@ -57,13 +58,11 @@ class Choices:
     def watched(self, stream: Stream) -> list[int]:
         """The columns in which a gesture should show."""
         picked = pick_columns(stream, self.channels)
-        engine, recipe = self.resolved().choose(self.method)
-        if engine != "strokes":
-            return [n for n in picked if n in stream.emg] or picked
-        if "emg" not in recipe.get("sensors", ["emg"]) and not set(picked) & set(stream.motion):
-            cause = "the chosen channels have no accelerometer or gyroscope."
-            raise EmgctlError("this preset needs motion", cause=cause, fix="use a band that has them, such as a Myo.")
-        return picked
+        name, values = self.resolved().choose(self.method)
+        method = find_method(name)
+        chosen = Stream(stream.rate, tuple(stream.channels[n] for n in picked))
+        read = [picked[n] for n in method.channels(method.recipe(values), chosen)]
+        return picked if method.reads_motion else read
 
 
 def own_preset(gestures: Iterable[str]) -> Preset:

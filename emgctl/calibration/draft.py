@@ -14,7 +14,7 @@ from pathlib import Path
 from emgctl.calibration.choices import Choices
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE, Stream
-from emgctl.recognition.fitting import RATE_TOLERANCE
+from emgctl.recognition.channels import RATE_TOLERANCE
 from emgctl.storage.atomic import replacing
 from emgctl.storage.home import home
 from emgctl.storage.reader import parse_recording

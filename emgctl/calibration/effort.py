@@ -8,7 +8,7 @@ import numpy as np
 from emgctl.errors import EmgctlError
 from emgctl.signal.filters import Array, Hops
 from emgctl.signal.health import LARGEST, MainsMeter
-from emgctl.training.normal import LOWEST_HUM_RATE
+from emgctl.training.health_limits import LOWEST_HUM_RATE
 
 FRAME_S = 0.1  # whole cycles of both mains frequencies
 _REST_FRAMES = 30

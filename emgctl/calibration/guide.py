@@ -12,7 +12,7 @@ from emgctl.calibration.session import CueSession
 from emgctl.diagnosis.signal import Finding, check_effort, check_signal
 from emgctl.errors import EmgctlError
 from emgctl.events import Stream
-from emgctl.recognition.fitting import match_columns
+from emgctl.recognition.channels import match_columns
 from emgctl.sources.base import Source
 from emgctl.storage.home import remember
 from emgctl.storage.profile import Calibration, Profile
@@ -21,7 +21,7 @@ from emgctl.training.adding import conformed, stored_recordings
 from emgctl.training.fit import fitted, train
 from emgctl.training.held_out import weak_gestures
 from emgctl.training.sync import sync_gestures
-from emgctl.training.trials import deal, without
+from emgctl.training.trials import cut_into_folds, without
 
 
 def check(source: Source, choices: Choices, show: Show) -> list[Finding]:
@@ -126,7 +126,7 @@ def redone(profile: Profile, gesture: str, recording: Recording) -> Profile:
 
 def _refitted(profile: Profile, forgotten: str, new: list[Recording]) -> Profile:
     stored = stored_recordings(profile)
-    old = without(stored, [piece for piece in deal(stored, 1) if piece.cue.label == forgotten])
+    old = without(stored, [segment for segment in cut_into_folds(stored, 1) if segment.cue.label == forgotten])
     pairs = zip(profile.calibrations, old, strict=True)
     kept = [replace(calibration, csv=Calibration.of(recording).csv) for calibration, recording in pairs]
     return fitted(replace(profile, calibrations=(*kept, *map(Calibration.of, new))), [*old, *new])

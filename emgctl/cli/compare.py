@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from emgctl.cli.scoring import flags
-from emgctl.recognition.windows.classifiers import CLASSIFIERS
+from emgctl.methods.registry import classifier_variants
 from emgctl.training.presets import Preset
 
 
@@ -32,9 +32,9 @@ def run(args: argparse.Namespace) -> int:
 
     from emgctl.cli.scoring import document, sections  # Slow to import, so mistakes above are reported first.
     from emgctl.cli.scoring.progress import progress
-    from emgctl.training.evaluation.compare import compare
-    from emgctl.training.evaluation.parallel import Workers
-    from emgctl.training.evaluation.study import by_folds, by_people
+    from emgctl.evaluation.compare import compare
+    from emgctl.evaluation.parallel import Workers
+    from emgctl.evaluation.study import by_folds, by_people
 
     across = by_people(dict(zip(args.recordings, people, strict=True)), args.channels) if args.people else None
     within = [by_folds(own, args.folds or flags.FOLDS, args.channels) for own in people]
@@ -49,8 +49,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _every_method(preset: Preset) -> list[str]:
-    engine, _ = preset.methods.get("paper") or preset.choose()
-    return [*preset.methods, *(() if engine == "strokes" else CLASSIFIERS)]
+    return [*preset.methods, *classifier_variants(preset.published)]
 
 
 def _train_command(args: argparse.Namespace, files: Sequence[str], method: str) -> str:

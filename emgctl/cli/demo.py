@@ -3,18 +3,18 @@
 import argparse
 from collections import deque
 
+from emgctl.app.controls import Controls
+from emgctl.app.runtime import Runtime
 from emgctl.bus import Bus
 from emgctl.cli.report import print_report
 from emgctl.cli.status import open_status
-from emgctl.controls import Controls
 from emgctl.events import Event, Samples
 from emgctl.options import LockRule
 from emgctl.recognition.recognizer import Recognizer
-from emgctl.runtime import Runtime
-from emgctl.sources.arm import Arm
+from emgctl.simulation.arm import Arm
+from emgctl.simulation.script import parse_script
 from emgctl.sources.base import SourceRequest
 from emgctl.sources.registry import open_source
-from emgctl.sources.script import parse_script
 from emgctl.storage.profile import Profile
 
 _LOCK = LockRule("flexion", double=True)

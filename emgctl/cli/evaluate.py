@@ -31,9 +31,9 @@ def run(args: argparse.Namespace) -> int:
 
     from emgctl.cli.scoring import document, sections  # Slow to import, so mistakes above are reported first.
     from emgctl.cli.scoring.progress import progress
-    from emgctl.training.evaluation.evaluate import evaluate_method, evaluate_profile
-    from emgctl.training.evaluation.parallel import Workers
-    from emgctl.training.evaluation.study import by_folds, by_people, by_profile, by_test
+    from emgctl.evaluation.evaluate import evaluate_method, evaluate_profile
+    from emgctl.evaluation.parallel import Workers
+    from emgctl.evaluation.study import by_folds, by_people, by_profile, by_test
 
     if profile:
         figures = evaluate_profile(by_profile(profile, recordings, args.channels), profile, arguments.tuning(args))

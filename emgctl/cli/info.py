@@ -11,7 +11,7 @@ from typing import Any
 from emgctl.cli import arguments
 from emgctl.errors import printable
 from emgctl.events import Stream
-from emgctl.recognition.fitting import pick_columns
+from emgctl.recognition.channels import pick_columns
 from emgctl.storage.formats.contents import Contents
 from emgctl.storage.labels import meanings
 from emgctl.storage.reader import read_contents, warn

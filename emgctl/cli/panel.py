@@ -13,8 +13,8 @@ from emgctl.events import Event
 if TYPE_CHECKING:
     from rich.text import Text
 
+    from emgctl.app.runtime import Runtime
     from emgctl.mapping.calls import ActionCall
-    from emgctl.runtime import Runtime
 
 _FRAME_S = 0.2  # Drawing one costs as much as several decisions.
 _LONGEST_WAIT_S = 0.25  # for a frame; lines also come while no run is under way

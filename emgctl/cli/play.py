@@ -11,10 +11,10 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from queue import Empty, Queue
 
+from emgctl.app.controls import Controls
 from emgctl.bus import Bus
 from emgctl.cli.keyboard_arm import KeyboardArm
 from emgctl.cli.status import describe
-from emgctl.controls import Controls
 from emgctl.errors import printable
 from emgctl.events import Event
 from emgctl.mapping.calls import ActionCall

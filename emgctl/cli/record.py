@@ -14,7 +14,7 @@ from emgctl.cli import arguments, fingers
 from emgctl.cli.opening import open_any_source
 from emgctl.errors import EmgctlError, listed, printable
 from emgctl.events import Samples, Stream
-from emgctl.recognition.fitting import pick_columns
+from emgctl.recognition.channels import pick_columns
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.reconnecting import LONGEST_GAP_S
 from emgctl.storage.streaming import RecordingFile

@@ -3,14 +3,14 @@
 import argparse
 from contextlib import ExitStack
 
+from emgctl.app.controls import Controls
+from emgctl.app.runtime import Runtime
 from emgctl.bus import Bus
 from emgctl.cli import arguments
 from emgctl.cli.status import Status, open_status
-from emgctl.controls import Controls
 from emgctl.errors import EmgctlError, printable
 from emgctl.events import Event
 from emgctl.recognition.recognizer import Recognizer
-from emgctl.runtime import Runtime
 from emgctl.sources.base import SourceRequest
 from emgctl.sources.registry import open_source
 from emgctl.storage.home import last_source, open_profile, remember, source_to_keep

@@ -15,8 +15,8 @@ from emgctl.errors import EmgctlError, printable
 from emgctl.events import Event
 
 if TYPE_CHECKING:
+    from emgctl.app.runtime import Runtime
     from emgctl.mapping.calls import ActionCall
-    from emgctl.runtime import Runtime
 
 _MOST_UNREAD_LINES = 200_000  # over an hour of held gestures, as JSON
 _AXIS_EVERY_S = 0.5

@@ -8,7 +8,7 @@ from emgctl.cli import arguments
 from emgctl.cli.cues import cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
 from emgctl.errors import EmgctlError, listed
-from emgctl.recognition.fitting import pick_columns
+from emgctl.recognition.channels import pick_columns
 from emgctl.sources.base import SourceRequest
 from emgctl.storage.home import last_source, open_profile, profile_path, source_to_keep
 from emgctl.storage.profile import Profile

@@ -14,7 +14,8 @@ from emgctl.diagnosis.signal import Kind, check_effort, check_signal, describe_k
 from emgctl.diagnosis.timing import Heard, check_timing, listen
 from emgctl.errors import EmgctlError
 from emgctl.events import NOT_GESTURES, REST, Samples, Stream
-from emgctl.recognition.fitting import match_columns, pick_columns
+from emgctl.methods.registry import find_method
+from emgctl.recognition.channels import match_columns, pick_columns
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.file import FileSource
 from emgctl.sources.registry import SourceFactory, open_source
@@ -124,9 +125,9 @@ def _by_label(spec: str, request: SourceRequest) -> tuple[Samples, Samples | Non
 
 
 def _calibrated_kind(profile: Profile) -> Kind | None:
-    if profile.method != "default":
+    if (conditioning := find_method(profile.method).conditioning(profile.model)) is None:
         return None
-    return "envelope" if "zero" in profile.model.arrays else "raw"
+    return "raw" if conditioning.zero is None else "envelope"
 
 
 def _check_kind(at_rest: Kind | None, found: Kind | None, expected: Kind | None) -> Iterator[Finding]:

@@ -11,7 +11,7 @@ from emgctl.events import REST, Samples, Stream
 from emgctl.signal.filters import Array
 from emgctl.signal.health import HUM_SHARE, LARGEST, RAIL_SHARE, WINDOW_S, MainsMeter
 from emgctl.storage.recording import Recording
-from emgctl.training.normal import LOWEST_HUM_RATE as LOWEST_RAW_HZ
+from emgctl.training.health_limits import LOWEST_HUM_RATE as LOWEST_RAW_HZ
 
 __all__ = ["Finding", "Kind", "check_effort", "check_signal", "describe_kind", "signal_kind"]
 
@@ -90,7 +90,7 @@ def signal_kind(rest: Samples, stream: Stream, flexing: Samples | None = None) -
     if stream.rate < LOWEST_RAW_HZ:
         return "envelope"
     if flexing is not None and not _too_short(active := _whole_rows(flexing, stream), stream):
-        from emgctl.training.conditioning import is_envelope  # Brings in scipy.
+        from emgctl.methods.shared.conditioning import is_envelope  # Brings in scipy.
 
         labels = np.repeat(np.array([REST, "flexing"], dtype=object), [len(quiet), len(active)])
         if is_envelope([Recording(np.vstack([quiet, active]), Stream.numbered(stream.rate, quiet.shape[1]), labels)]):

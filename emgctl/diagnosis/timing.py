@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from emgctl.app.runtime import STALL_S
 from emgctl.diagnosis.finding import Finding
 from emgctl.events import Samples
-from emgctl.recognition.fitting import RATE_TOLERANCE
-from emgctl.runtime import STALL_S
+from emgctl.recognition.channels import RATE_TOLERANCE
 from emgctl.sources.base import Source
 from emgctl.sources.serial.rate import RateMeter
 

@@ -16,7 +16,7 @@ from emgctl.gui import summaries
 from emgctl.gui.engine import Engine, Interrupted
 from emgctl.gui.messages import Task
 from emgctl.options import LockRule, Tuning
-from emgctl.sources.arm import Arm
+from emgctl.simulation.arm import Arm
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording

@@ -10,11 +10,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
+from emgctl.app.controls import Controls
+from emgctl.app.runtime import Runtime
 from emgctl.bus import Bus
 from emgctl.calibration.choices import preset_of
 from emgctl.calibration.draft import Draft
 from emgctl.calibration.following import drain
-from emgctl.controls import Controls
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.events import Event, Samples
@@ -23,10 +24,9 @@ from emgctl.gui.messages import Devices, Reading, State
 from emgctl.gui.watching import Watched, usual_filter
 from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
 from emgctl.mapping.model import Mapping
+from emgctl.methods.registry import find_method
 from emgctl.options import LockRule, Tuning
-from emgctl.recognition.decisions import thresholds
 from emgctl.recognition.recognizer import Recognizer
-from emgctl.runtime import Runtime
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import open_source
 from emgctl.storage.home import last_source, remember
@@ -217,10 +217,10 @@ class Engine:
     def _thresholds(self) -> dict[str, float]:
         if not self.profile:
             return {}
-        gestures = self.profile.gestures
-        usual = self.profile.recipe.get("threshold")
-        tuning = self._tuning().over(self.profile.tuning).over(Tuning(thresholds={"": usual} if usual else {}))
-        return dict(zip(gestures, thresholds(gestures, tuning), strict=True))
+        needed = find_method(self.profile.method).thresholds(
+            self.profile.model, self._tuning().over(self.profile.tuning)
+        )
+        return dict(zip(self.profile.gestures, needed, strict=True))
 
     def _request(self) -> SourceRequest:
         if not self.profile:
@@ -296,7 +296,8 @@ class Engine:
             self._runtime = Runtime(
                 source, recognizer, controls, on_block=on_block, on_event=self._on_event, overrides=overrides
             )
-            sos = self.profile.model.arrays.get("sos")
+            conditioning = find_method(self.profile.method).conditioning(self.profile.model)
+            sos = conditioning.sos if conditioning else None
             self.update(running=True, lock=str(lock) if lock.gesture else "", thresholds=self._thresholds(), sos=sos)
             self._runtime.run()
 

@@ -19,15 +19,15 @@ cues: {cue: 2s, rest: 1s, repeats: 6, free: 30s}
 mapping: digits
 
 methods:
-  default: {engine: strokes, classifier: dtw, segments: matching, sensors: [acc, gyro]}
-  paper: {engine: strokes, classifier: 2dpca-cca, segments: threshold, sensors: [acc]}
+  default: {method: strokes, classifier: dtw, segments: matching, sensors: [acc, gyro]}
+  paper: {method: strokes, classifier: 2dpca-cca, segments: threshold, sensors: [acc]}
   paper-numbers:
-    engine: strokes
+    method: strokes
     classifier: 2dpca-cca
     segments: threshold
     sensors: [acc]
     numbers: [10, 21, 32, 43, 54, 65, 76, 87, 98, 100]
-  paper-emg: {engine: strokes, classifier: 2dpca-cca, segments: threshold, sensors: [acc, gyro, emg]}
-  pca-cca: {engine: strokes, classifier: pca-cca, segments: threshold, sensors: [acc]}
-  2dpca-nn: {engine: strokes, classifier: 2dpca-nn, segments: threshold, sensors: [acc]}
-  2dpca-correlation: {engine: strokes, classifier: 2dpca-correlation, segments: threshold, sensors: [acc]}
+  paper-emg: {method: strokes, classifier: 2dpca-cca, segments: threshold, sensors: [acc, gyro, emg]}
+  pca-cca: {method: strokes, classifier: pca-cca, segments: threshold, sensors: [acc]}
+  2dpca-nn: {method: strokes, classifier: 2dpca-nn, segments: threshold, sensors: [acc]}
+  2dpca-correlation: {method: strokes, classifier: 2dpca-correlation, segments: threshold, sensors: [acc]}

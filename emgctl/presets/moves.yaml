@@ -18,9 +18,9 @@ cues: {cue: 1.5s, rest: 1.5s, repeats: 6, free: 30s}
 mapping: fighting
 
 methods:
-  default: {engine: strokes, classifier: dtw, segments: early, sensors: [acc, gyro, emg]}
-  paper: {engine: strokes, classifier: 2dpca-cca, segments: windows, sensors: [acc, gyro]}
-  paper-emg: {engine: strokes, classifier: 2dpca-cca, segments: windows, sensors: [acc, gyro, emg]}
-  pca-cca: {engine: strokes, classifier: pca-cca, segments: windows, sensors: [acc, gyro]}
-  2dpca-nn: {engine: strokes, classifier: 2dpca-nn, segments: windows, sensors: [acc, gyro]}
-  2dpca-correlation: {engine: strokes, classifier: 2dpca-correlation, segments: windows, sensors: [acc, gyro]}
+  default: {method: strokes, classifier: dtw, segments: early, sensors: [acc, gyro, emg]}
+  paper: {method: strokes, classifier: 2dpca-cca, segments: windows, sensors: [acc, gyro]}
+  paper-emg: {method: strokes, classifier: 2dpca-cca, segments: windows, sensors: [acc, gyro, emg]}
+  pca-cca: {method: strokes, classifier: pca-cca, segments: windows, sensors: [acc, gyro]}
+  2dpca-nn: {method: strokes, classifier: 2dpca-nn, segments: windows, sensors: [acc, gyro]}
+  2dpca-correlation: {method: strokes, classifier: 2dpca-correlation, segments: windows, sensors: [acc, gyro]}

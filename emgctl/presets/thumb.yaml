@@ -13,7 +13,7 @@ cues: {cue: 2s, rest: 1.5s, repeats: 6, free: 20s}
 mapping: thumb-gamepad
 
 methods:
-  default: {engine: default}
+  default: {method: spans}
   paper:
     window: 300ms
     states: true

@@ -14,7 +14,7 @@ lock: double flexion
 mapping: presentation
 
 methods:
-  default: {engine: default}
+  default: {method: spans}
   paper:
     filter: {band: [10, 500], order: 2}
     window: 200ms

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from emgctl.events import Event
+from emgctl.methods.contract import Step
 from emgctl.options import LockRule
-from emgctl.recognition.detector import Step
 
 
 class Gate:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from emgctl.errors import EmgctlError, did_you_mean, listed
 from emgctl.events import Event, Stream
+from emgctl.methods.registry import METHODS, find_method
 from emgctl.options import LockRule, Tuning
-from emgctl.recognition.detector import build_detector
-from emgctl.recognition.fitting import match_columns
+from emgctl.recognition.channels import match_columns
 from emgctl.recognition.gate import Gate
 from emgctl.signal.filters import Array, Hops
 from emgctl.signal.health import GOOD, REMEDIES, Condition, HealthMonitor
@@ -44,11 +44,14 @@ class Recognizer:
         model, rule = profile.model, lock or profile.lock
         if rule.gesture is not None:
             self._check_known(rule.gesture, "lock gesture")
+        if profile.method not in METHODS:
+            raise EmgctlError(f'the profile needs the method "{profile.method}"', fix="upgrade emgctl.")
+        self._method, self._tuning = find_method(profile.method), self._checked(tuning or Tuning())
         try:
-            self._detector = build_detector(model, rule, self._checked(tuning or Tuning()))
+            self._detector = self._method.detector(model, rule, self._tuning)
             list(self._detector.steps(np.zeros((1, model.hop, len(model.columns))), [0.0]))  # Do its arrays fit?
             self._detector.restart()
-            self._health = HealthMonitor(Stream(profile.stream.rate, self.channel_names), model.hop, profile.normal)
+            self._health = HealthMonitor(Stream(profile.stream.rate, self.channel_names), model.hop, profile.limits)
         except _MISFITS as error:
             raise damaged(profile.path, error) from error
         self._hops = Hops(model.hop, len(model.columns))
@@ -73,6 +76,12 @@ class Recognizer:
     @property
     def confidences(self) -> dict[str, float]:
         return dict(zip(self._profile.gestures, self._detector.confidences, strict=True))
+
+    @property
+    def thresholds(self) -> dict[str, float]:
+        """The confidence that each gesture needs in order to start."""
+        needed = self._method.thresholds(self._profile.model, self._tuning)
+        return dict(zip(self._profile.gestures, needed, strict=True))
 
     @property
     def advice(self) -> str:
@@ -109,7 +118,8 @@ class Recognizer:
 
     def retune(self, tuning: Tuning) -> None:
         """Change the sensitivity, the thresholds or the minimum hold while running."""
-        self._detector.retune(self._checked(tuning))
+        self._tuning = self._checked(tuning)
+        self._detector.retune(self._tuning)
 
     def _judge(self, hops: Array, events: list[Event]) -> None:
         hops, conditions = self._health.process(hops)

@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+NO_FILTER = np.array([[1.0, 0, 0, 1, 0, 0]])  # as second-order sections
+
 
 class Hops:
     """Regroup blocks of any size into hops of one size, so that no later stage can tell how they arrived."""

@@ -53,7 +53,7 @@ class Condition(NamedTuple):
 GOOD = Condition("ok")
 
 
-class Normal(NamedTuple):
+class HealthLimits(NamedTuple):
     """What calibration showed of each channel, in its own unit."""
 
     low: Array  # the range of the readings
@@ -92,14 +92,14 @@ class MainsMeter:
 class HealthMonitor:
     """Judges each hop. A fault stands until the signal has been good for RECOVERY_S."""
 
-    def __init__(self, stream: Stream, hop: int, normal: Mapping[str, Array]) -> None:
+    def __init__(self, stream: Stream, hop: int, limits: Mapping[str, Array]) -> None:
         n_channels, rate = len(stream.channels), stream.rate
-        self._normal = Normal(*(normal[name].reshape(n_channels) for name in Normal._fields))
+        self._limits = HealthLimits(*(limits[name].reshape(n_channels) for name in HealthLimits._fields))
         self._hop, self._rate = hop, rate
         self._window = MainsMeter(max(4, round(WINDOW_S * rate)), rate)
         self._glimpse = MainsMeter(min(max(10, round(GLIMPSE_S * rate)), self._window.length), rate)
-        self._hum_power = self._normal.hum_limit**2
-        self._lively: list[int] = np.flatnonzero(self._normal.lively).tolist()
+        self._hum_power = self._limits.hum_limit**2
+        self._lively: list[int] = np.flatnonzero(self._limits.lively).tolist()
         self._check_every = max(1, int(CHECK_EVERY_S * rate / hop + 1e-6))
         self._sliding = Sliding(max(hop * self._check_every + 1, self._window.length + round(LOOP_S * rate)))
         self._pasts: Array = np.empty((0, 0, n_channels))
@@ -117,7 +117,7 @@ class HealthMonitor:
         rows = hops.reshape(-1, hops.shape[2])
         good = None if np.vdot(rows, rows) < LARGEST**2 else np.abs(hops) < LARGEST
         if good is not None:
-            last = self._pasts[-1, -1] if len(self._pasts) else (self._normal.quiet_low + self._normal.quiet_high) / 2
+            last = self._pasts[-1, -1] if len(self._pasts) else (self._limits.quiet_low + self._limits.quiet_high) / 2
             rows = fill_gaps(rows, last)
             hops = rows.reshape(hops.shape)
         self._pasts = self._sliding.process(rows, self._hop)
@@ -136,13 +136,13 @@ class HealthMonitor:
 
     def suspect(self, n: int) -> bool:
         """Whether hop `n` of the last batch may be the beginning of a fault. Asked only before something fires."""
-        normal, glimpse = self._normal, self._pasts[n, -self._glimpse.length :]
+        limits, glimpse = self._limits, self._pasts[n, -self._glimpse.length :]
         tone, variance = self._glimpse.powers(glimpse[None])
         newest = glimpse[-1]
-        outside = (newest < normal.low) | (newest > normal.high)
+        outside = (newest < limits.low) | (newest > limits.high)
         extreme = (glimpse == glimpse.max(axis=0)) | (glimpse == glimpse.min(axis=0))
-        loud = (newest < normal.quiet_low) | (newest > normal.quiet_high)
-        stuck = (glimpse[len(glimpse) // 2 :] == newest).all(axis=0) & loud & (normal.still_s <= 1.5 * WINDOW_S)
+        loud = (newest < limits.quiet_low) | (newest > limits.quiet_high)
+        stuck = (glimpse[len(glimpse) // 2 :] == newest).all(axis=0) & loud & (limits.still_s <= 1.5 * WINDOW_S)
         swinging = outside & extreme[len(glimpse) // 2 :].all(axis=0)
         return bool((stuck | swinging | ((tone > HUM_SHARE * variance) & (tone > self._hum_power))).any())
 
@@ -175,7 +175,7 @@ class HealthMonitor:
 
     def _stillness(self, histories: list[bytes], values: Array) -> Condition | None:
         since_last = self._hop * self._check_every
-        before, self._still, normal, found = self._still, {}, self._normal, None
+        before, self._still, limits, found = self._still, {}, self._limits, None
         for column, history in enumerate(histories):
             if history[-1] != history[-2]:
                 continue
@@ -183,9 +183,9 @@ class HealthMonitor:
             self._still[column] = run = before.get(column, 0) + since_last if run > since_last else run
             if run >= self._window.length and not found:
                 value = values[column]
-                quiet = normal.quiet_low[column] <= value <= normal.quiet_high[column]
-                if run + 0.5 >= (normal.quiet_still_s if quiet else normal.still_s)[column] * self._rate:
-                    at_end = not quiet and not normal.low[column] < value < normal.high[column]
+                quiet = limits.quiet_low[column] <= value <= limits.quiet_high[column]
+                if run + 0.5 >= (limits.quiet_still_s if quiet else limits.still_s)[column] * self._rate:
+                    at_end = not quiet and not limits.low[column] < value < limits.high[column]
                     found = Condition("railed" if at_end else "flat", column)
         return found
 
@@ -208,7 +208,7 @@ class HealthMonitor:
             values = window[:, column]
             n_changes = int(np.count_nonzero(np.diff(values)))
             n_held += held and n_changes >= 3
-            if n_changes >= 4 and np.ptp(values) > self._normal.quiet_high[column] - self._normal.quiet_low[column]:
+            if n_changes >= 4 and np.ptp(values) > self._limits.quiet_high[column] - self._limits.quiet_low[column]:
                 if np.isin(values, (values.min(), values.max())).mean() >= RAIL_SHARE:
                     return Condition("railed", column)
                 if held:

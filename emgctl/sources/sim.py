@@ -7,12 +7,12 @@ from typing import Any
 
 from emgctl.events import FREE, REST, Samples
 from emgctl.options import parse_duration
-from emgctl.sources.arm import GESTURES, Arm
+from emgctl.simulation.arm import GESTURES, Arm
+from emgctl.simulation.motion import STROKES, motion_channels
+from emgctl.simulation.script import Step, doubled
 from emgctl.sources.base import Source, SourceRequest
-from emgctl.sources.motion import STROKES, motion_channels
 from emgctl.sources.options import split_option, unusable
 from emgctl.sources.pacing import Pacer
-from emgctl.sources.script import Step, doubled
 
 _TAIL_S = 1.0  # of rest after a script, so that its last gesture is seen to end
 _SWITCH = {"": True, "yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}

@@ -19,7 +19,7 @@ from emgctl.events import Stream
 from emgctl.options import LockRule, Tuning
 from emgctl.storage.arrays import unpack_array
 from emgctl.storage.atomic import replacing
-from emgctl.storage.profile import Calibration, Model, Profile, Wearing
+from emgctl.storage.profile import Calibration, Model, Placement, Profile
 
 FORMAT = 1
 MAX_UNPACKED_BYTES = 1 << 30
@@ -27,6 +27,7 @@ MAX_JSON_BYTES = 16 << 20
 MAX_MEMBERS = 10_000
 MAX_HOP = 4096
 RATE_RANGE = (0.1, 200_000)  # Buffers are sized by the rate.
+_MODEL_KEYS = ("gestures", "values", "columns", "hop", "settings")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
     *(KeyError, TypeError, ValueError, AttributeError, OverflowError),
@@ -42,19 +43,19 @@ def write_profile(profile: Profile, path: Path) -> None:
         "method": profile.method,
         "preset": profile.preset,
         "recipe": profile.recipe,
-        "model": {key: getattr(model, key) for key in ("kind", "gestures", "values", "columns", "hop", "settings")},
+        "model": {"kind": profile.method, **{key: getattr(model, key) for key in _MODEL_KEYS}},
         "lock": asdict(profile.lock),
         "tuning": asdict(profile.tuning),
         "source": profile.source,
         "report": profile.report,
         "recordings": [
-            {"file": f"recordings/{n}.csv", "name": kept.name, "wearing": asdict(kept.wearing), "sync": kept.sync}
+            {"file": f"recordings/{n}.csv", "name": kept.name, "wearing": asdict(kept.placement), "sync": kept.sync}
             for n, kept in enumerate(profile.calibrations, 1)
         ],
     }
     with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr("profile.json", json.dumps(description, indent=1))
-        for folder, arrays in (("model", model.arrays), ("normal", profile.normal)):
+        for folder, arrays in (("model", model.arrays), ("normal", profile.limits)):
             for name, array in arrays.items():
                 with archive.open(f"{folder}/{name}.npy", "w") as member:
                     np.save(member, array, allow_pickle=False)
@@ -94,7 +95,6 @@ def _profile(description: Mapping[str, Any], archive: zipfile.ZipFile, path: Pat
     stream = Stream(float(description["stream"]["rate"]), _texts(description["stream"]["channels"]))
     stored, lock, tuning = description["model"], description["lock"], description["tuning"]
     model = Model(
-        kind=str(stored["kind"]),
         gestures=_texts(stored["gestures"]),
         columns=tuple(map(int, stored["columns"])),
         hop=int(stored["hop"]),
@@ -117,7 +117,7 @@ def _profile(description: Mapping[str, Any], archive: zipfile.ZipFile, path: Pat
         stream=stream,
         picked=picked,
         model=model,
-        method=str(description["method"]),
+        method=str(stored["kind"]),  # Its "method" may be another name for the same.
         preset=_optional(str, description["preset"]),
         recipe=dict(description["recipe"]),
         lock=LockRule(_optional(str, lock["gesture"]), bool(lock["double"]), _optional(float, lock["idle_s"])),
@@ -127,7 +127,7 @@ def _profile(description: Mapping[str, Any], archive: zipfile.ZipFile, path: Pat
             _optional(float, tuning["min_hold_s"]),
         ),
         source=_optional(str, description["source"]),
-        normal=_arrays(archive, "normal/"),
+        limits=_arrays(archive, "normal/"),
         report=dict(description["report"]),
         calibrations=tuple(_calibration(entry, archive, path) for entry in description["recordings"]),
         path=path,
@@ -136,11 +136,11 @@ def _profile(description: Mapping[str, Any], archive: zipfile.ZipFile, path: Pat
 
 def _calibration(entry: Mapping[str, Any], archive: zipfile.ZipFile, path: Path) -> Calibration:
     stored = entry["wearing"]
-    wearing = Wearing(float(stored["turn"]), bool(stored["flipped"]), tuple(map(float, stored["gains"])))
-    if not all(map(math.isfinite, (wearing.turn, *wearing.gains))):
+    placement = Placement(float(stored["turn"]), bool(stored["flipped"]), tuple(map(float, stored["gains"])))
+    if not all(map(math.isfinite, (placement.turn, *placement.gains))):
         raise ValueError("a recording's alignment is not a number")
     read = partial(_read_member, archive, archive.getinfo(entry["file"]), path)
-    return Calibration(str(entry["name"]), read, wearing, bool(entry["sync"]))
+    return Calibration(str(entry["name"]), read, placement, bool(entry["sync"]))
 
 
 def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> bytes:

@@ -17,9 +17,8 @@ from emgctl.storage.recording import Recording
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A fitted detector as plain data. `kind` names the code that runs it."""
+    """A fitted detector as plain data. Only the profile's method knows what its settings and arrays mean."""
 
-    kind: str
     gestures: tuple[str, ...]
     columns: tuple[int, ...]  # of the profile's stream, from 0
     hop: int  # samples between decisions
@@ -29,7 +28,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Wearing:
+class Placement:
     """How the band sits now, compared with how it sat in a recording."""
 
     turn: float = 0.0  # in channels, after any flip
@@ -43,7 +42,7 @@ class Calibration:
 
     name: str
     csv: Callable[[], bytes]
-    wearing: Wearing = field(default_factory=Wearing)
+    placement: Placement = field(default_factory=Placement)
     sync: bool = False  # a short sample for realigning, which the next such sample replaces
 
     @classmethod
@@ -65,13 +64,13 @@ class Profile:
     stream: Stream  # the source as calibrated, with all of its channels
     picked: tuple[int, ...]  # the columns, from 0, that the user chose of those
     model: Model
-    method: str = "default"
+    method: str
     preset: str | None = None
     recipe: Mapping[str, Any] = field(default_factory=dict)  # JSON values that the method needs to fit again
     lock: LockRule = field(default_factory=LockRule)
     tuning: Tuning = field(default_factory=Tuning)
     source: str | None = None
-    normal: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # what a healthy signal looks like
+    limits: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # what a healthy signal looks like
     report: Mapping[str, Any] = field(default_factory=dict)
     calibrations: tuple[Calibration, ...] = ()
     path: Path | None = None

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from emgctl.errors import EmgctlError
-from emgctl.recognition.fitting import match_columns
+from emgctl.recognition.channels import match_columns
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.alignment import Alignment, align, gesture_patterns
 from emgctl.training.fit import fitted
+from emgctl.training.placement import as_worn_now, composed
 from emgctl.training.preparing import check_alike, is_dead, without_gaps
-from emgctl.training.wearing import as_worn_now, composed
 
 
 def add(profile: Profile, recordings: Sequence[Recording]) -> Profile:
@@ -52,7 +52,7 @@ def conformed(profile: Profile, recording: Recording) -> Recording:
 def find_alignment(profile: Profile, old: Sequence[Recording], new: Sequence[Recording]) -> Alignment | None:
     """How the band sits in `new`, or None if they share too few gestures with the profile to tell."""
     emg = profile.stream.emg
-    worn = as_worn_now([without_gaps(r) for r in old], [calibration.wearing for calibration in profile.calibrations])
+    worn = as_worn_now([without_gaps(r) for r in old], [calibration.placement for calibration in profile.calibrations])
     new = [without_gaps(recording) for recording in new]
     before, now = (gesture_patterns([recording.columns(emg) for recording in group]) for group in (worn, new))
     usable = [n for n, column in enumerate(emg) if not any(is_dead(r, column) for r in (*old, *new))]
@@ -60,4 +60,4 @@ def find_alignment(profile: Profile, old: Sequence[Recording], new: Sequence[Rec
 
 
 def realigned(calibrations: Sequence[Calibration], alignment: Alignment) -> tuple[Calibration, ...]:
-    return tuple(replace(kept, wearing=composed(kept.wearing, alignment.wearing)) for kept in calibrations)
+    return tuple(replace(kept, placement=composed(kept.placement, alignment.placement)) for kept in calibrations)

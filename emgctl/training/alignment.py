@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from emgctl.events import REST
+from emgctl.methods.shared.activity import find_activity
+from emgctl.methods.shared.conditioning import find_conditioning, hop_powers
+from emgctl.methods.spans.augment import RING_CHANNELS
 from emgctl.signal.filters import Array
-from emgctl.storage.profile import Wearing
+from emgctl.storage.profile import Placement
 from emgctl.storage.recording import Recording
-from emgctl.training.activity import find_activity
-from emgctl.training.augment import RING_CHANNELS
-from emgctl.training.conditioning import find_conditioning, hop_powers
-from emgctl.training.wearing import turned
+from emgctl.training.placement import turned
 
 STEP = 0.25  # of a channel
 FLIP_HANDICAP = 1.02
@@ -26,7 +26,7 @@ FAINT_CONTRAST = 0.15  # Gestures that differ in strength alone have no pattern 
 
 @dataclass(frozen=True)
 class Alignment:
-    wearing: Wearing
+    placement: Placement
     gain: float
     fits: bool
 
@@ -68,8 +68,8 @@ def align(before: Mapping[str, Array], now: Mapping[str, Array], usable: Sequenc
     effort = np.clip(EFFORT_SHARE * left.mean(), -LARGEST_EFFORT, LARGEST_EFFORT)
     gains = np.full(n_channels, left.mean() - effort)
     gains[usable] += CHANNEL_GAIN_SHARE * (left - left.mean())
-    wearing = Wearing(turn, flipped, tuple(np.exp(gains).tolist()))
-    return Alignment(wearing, float(np.exp(left.mean())), _alike(old, new))
+    placement = Placement(turn, flipped, tuple(np.exp(gains).tolist()))
+    return Alignment(placement, float(np.exp(left.mean())), _alike(old, new))
 
 
 def _centred(patterns: Array) -> Array:

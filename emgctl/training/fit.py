@@ -5,15 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from emgctl.errors import EmgctlError, did_you_mean, listed
+from emgctl.methods.contract import Job
+from emgctl.methods.registry import USUAL_METHOD, find_method, method_name
 from emgctl.options import LockRule, Tuning
-from emgctl.recognition.fitting import pick_columns
+from emgctl.recognition.channels import pick_columns
 from emgctl.storage.profile import Calibration, Model, Profile
 from emgctl.storage.recording import Recording
+from emgctl.training.health_limits import find_health_limits
 from emgctl.training.held_out import held_out_report
-from emgctl.training.methods import Job, fit_model
-from emgctl.training.normal import find_normal
+from emgctl.training.placement import as_worn_now
 from emgctl.training.preparing import check_alike, find_gestures, live_columns, without_gaps
-from emgctl.training.wearing import as_worn_now
 
 
 def train(
@@ -21,7 +22,7 @@ def train(
     *,
     lock: LockRule | None = None,
     channels: Sequence[int] | None = None,
-    method: str = "default",
+    method: str = USUAL_METHOD,
     recipe: Mapping[str, Any] | None = None,
     preset: str | None = None,
     tuning: Tuning | None = None,
@@ -33,8 +34,8 @@ def train(
     blank = Profile(
         stream=stream,
         picked=tuple(pick_columns(stream, channels)),
-        model=Model("", (), (), 0),
-        method=method,
+        model=Model((), (), 0),
+        method=method_name(method),
         preset=preset,
         recipe=recipe or {},
         lock=lock or LockRule(),
@@ -49,8 +50,8 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     """The profile with its choices kept and its model fitted anew. `recordings` are its calibrations, parsed."""
     check_alike(recordings)
     recorded = [without_gaps(replace(recording, stream=profile.stream)) for recording in recordings]
-    recordings = as_worn_now(recorded, [calibration.wearing for calibration in profile.calibrations])
-    realigned = any(kept.wearing.turn or kept.wearing.flipped for kept in profile.calibrations)
+    recordings = as_worn_now(recorded, [calibration.placement for calibration in profile.calibrations])
+    realigned = any(kept.placement.turn or kept.placement.flipped for kept in profile.calibrations)
     gestures = find_gestures(recordings)
     for gesture in (profile.lock.gesture, *profile.tuning.thresholds):
         if gesture and gesture not in gestures:
@@ -60,11 +61,13 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
                 fix=did_you_mean(gesture, gestures),
             )
     live, warnings = live_columns(recorded, profile.picked)
+    method = find_method(profile.method)
+    recipe = method.recipe(profile.recipe)
+    columns = tuple(live[n] for n in method.channels(recipe, recorded[0].columns(live).stream))
 
     def fit(recordings: Sequence[Recording]) -> Model:
-        job = Job([recording.columns(live) for recording in recordings], gestures, profile.recipe, realigned)
-        model = fit_model(profile.method, job)
-        return replace(model, columns=tuple(live[n] for n in model.columns))
+        job = Job([recording.columns(columns) for recording in recordings], gestures, realigned)
+        return replace(method.fit(recipe, job), columns=columns)
 
     model = fit(recordings)
     left_out = sorted(set(gestures) - set(model.gestures))
@@ -72,7 +75,7 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
         if gesture == profile.lock.gesture:
             raise EmgctlError(f'the lock gesture "{gesture}" looks just like rest', fix="record it again, firmer.")
         warnings.append(f'"{gesture}" looks just like rest, so it is left out. Make it firmer, or move an electrode.')
-    normal = find_normal([recording.columns(model.columns) for recording in recorded])
-    profile = replace(profile, model=model, normal=normal)
+    limits = find_health_limits([recording.columns(model.columns) for recording in recorded])
+    profile = replace(profile, model=model, limits=limits)
     figures = held_out_report(profile, recordings, fit) if report else {}
     return replace(profile, report={**figures, "left_out": left_out, "warnings": warnings})

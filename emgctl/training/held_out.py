@@ -43,12 +43,12 @@ def tally(outcomes: Sequence[Outcome], recordings: Sequence[Recording], gestures
     }
     free_s, false_starts = 0.0, Counter[str]()
     for outcome in outcomes:
-        piece = outcome.piece
-        if piece.cue.label == FREE:
-            free_s += (piece.span.end - piece.span.start) / recordings[piece.recording].stream.rate
+        segment = outcome.segment
+        if segment.cue.label == FREE:
+            free_s += (segment.span.end - segment.span.start) / recordings[segment.recording].stream.rate
             false_starts.update(outcome.started)
-        elif piece.cue.label in rows:
-            _count(rows[piece.cue.label], piece.cue.label, outcome.started)
+        elif segment.cue.label in rows:
+            _count(rows[segment.cue.label], segment.cue.label, outcome.started)
     return {"gestures": rows, "free_s": free_s, "false_starts": dict(false_starts)}
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from emgctl.errors import EmgctlError, listed
 from emgctl.events import FREE, REST, is_motion
-from emgctl.recognition.fitting import RATE_TOLERANCE
+from emgctl.recognition.channels import RATE_TOLERANCE
 from emgctl.signal.health import BRIDGED_S, LARGEST, fill_gaps
 from emgctl.storage.recording import Recording
 

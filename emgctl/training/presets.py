@@ -14,13 +14,9 @@ from yaml import MappingNode, Node, SequenceNode
 from emgctl.errors import EmgctlError, did_you_mean, listed, nearest
 from emgctl.events import NOT_GESTURES
 from emgctl.mapping.document import Document, Entry, items
+from emgctl.methods.registry import METHODS, WINDOW_METHOD, Variant, classifier_variants, find_method, method_name
+from emgctl.methods.shared.recipes import RecipeError
 from emgctl.options import LockRule
-from emgctl.recognition.windows.classifiers import CLASSIFIERS
-from emgctl.recognition.windows.recipe import Recipe
-from emgctl.recognition.windows.settings import RecipeError
-from emgctl.training.methods import METHODS
-
-Method = tuple[str, Mapping[str, Any]]  # the `method` and the `recipe` for `training.fit.train`
 
 _FOLDER = Path(__file__).parents[1] / "presets"
 _KEYS = ("base", "about", "placement", "sensor", "gestures", "cues", "lock", "mapping", "methods")
@@ -49,25 +45,26 @@ class Preset:
     # The rig that it was made for. Others work too; a simulated arm should imitate this one.
     channels: int | None = None
     rate: float | None = None
-    methods: Mapping[str, Method] = field(default_factory=lambda: {"default": ("default", {})})
+    methods: Mapping[str, Variant] = field(default_factory=lambda: {"default": Variant()})
 
-    def choose(self, method: str | None = None) -> Method:
-        """The engine and the recipe of one of the preset's methods. None is `default`, or else the first.
+    @property
+    def published(self) -> Variant:
+        """The paper's method, or else the default."""
+        return self.methods.get("paper") or self.choose()
 
-        The name of a classifier gives the paper's method, or else the default, with that classifier in it.
+    def choose(self, name: str | None = None) -> Variant:
+        """One of the preset's methods. None is `default`, or else the first.
+
+        The name of a classifier gives the published method with that classifier in it, and a method's own name
+        gives it with no settings.
         """
-        if method is None:
+        if name is None:
             return self.methods.get("default") or next(iter(self.methods.values()))
-        if method in self.methods:
-            return self.methods[method]
-        engine, recipe = self.methods.get("paper") or self.choose()
-        classifiers = list(CLASSIFIERS) if engine in ("windows", "default") else []
-        if method in classifiers:
-            return "windows", {**recipe, "classifier": method}
-        cause = f"the preset {self.name} has {listed(self.methods)}." if self.name else "no preset is given."
-        raise EmgctlError(
-            f'there is no method "{method}"', cause=cause, fix=did_you_mean(method, [*self.methods, *classifiers])
-        )
+        known = {**{method: Variant(method) for method in METHODS}, **classifier_variants(self.published)}
+        if name not in (known := known | dict(self.methods)):
+            cause = f"the preset {self.name} has {listed(self.methods)}." if self.name else "no preset is given."
+            raise EmgctlError(f'there is no method "{name}"', cause=cause, fix=did_you_mean(name, known))
+        return known[name]
 
 
 def preset_names() -> list[str]:
@@ -177,23 +174,26 @@ def _count(document: Document, node: Node, what: str, most: int) -> int:
     return int(number)
 
 
-def _method(document: Document, entry: Entry, gestures: Collection[str]) -> Method:
-    """Everything but `engine` is the recipe, which belongs to that engine."""
+def _method(document: Document, entry: Entry, gestures: Collection[str]) -> Variant:
+    """Everything but `method`, which may also be written `engine`, is the recipe for that method."""
     entries = document.table(entry.value, "a method")
-    engine = "windows" if entries else "default"
-    if named := entries.pop("engine", None):
-        engine = document.text(named.value, "engine")
-        if engine not in METHODS:
-            raise document.error(named.value, f'there is no engine "{engine}"', fix=did_you_mean(engine, METHODS))
-    if engine == "default":
-        document.only(entries, (), "setting of the default engine")
-    recipe = {key: _plain(document, value) for key, (_, value) in entries.items()}
-    if engine == "windows":
+    if not entries:
+        return Variant()
+    name = WINDOW_METHOD
+    if named := entries.pop("method", None) or entries.pop("engine", None):
+        written = document.text(named.value, "method")
         try:
-            Recipe.read(recipe).check_names(gestures)
-        except RecipeError as error:
-            raise document.error(_blamed(document, entry, error), error.message, fix=error.fix) from error
-    return engine, recipe
+            name = method_name(written)
+        except EmgctlError as error:
+            raise document.error(named.value, error.message, fix=error.fix) from error
+    recipe = {key: _plain(document, value) for key, (_, value) in entries.items()}
+    try:
+        find_method(name).recipe(recipe, gestures)
+    except RecipeError as error:
+        raise document.error(
+            _blamed(document, entry, error), error.message, cause=error.cause, fix=error.fix
+        ) from error
+    return Variant(name, recipe)
 
 
 def _blamed(document: Document, entry: Entry, error: RecipeError) -> Node:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE, REST, Samples
-from emgctl.recognition.fitting import pick_columns
+from emgctl.recognition.channels import pick_columns
 from emgctl.storage.recording import Cue, Recording
 
 FINGERS = ("thumb", "index", "middle", "ring", "little")

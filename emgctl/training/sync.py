@@ -5,11 +5,11 @@ from itertools import combinations
 
 from emgctl.errors import EmgctlError, listed
 from emgctl.events import REST
+from emgctl.methods.spans.augment import RING_CHANNELS
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.adding import conformed, find_alignment, realigned, stored_recordings
 from emgctl.training.alignment import Alignment, gesture_patterns
-from emgctl.training.augment import RING_CHANNELS
 from emgctl.training.fit import fitted
 from emgctl.training.preparing import is_dead, without_gaps
 
@@ -82,11 +82,11 @@ def _check_sample(profile: Profile, sample: Recording, emg: list[int]) -> None:
 
 
 def _summary(alignment: Alignment, n_channels: int) -> str:
-    wearing = alignment.wearing
-    turn = (wearing.turn + n_channels / 2) % n_channels - n_channels / 2
+    placement = alignment.placement
+    turn = (placement.turn + n_channels / 2) % n_channels - n_channels / 2
     if n_channels < RING_CHANNELS:
-        place = "The channels are in reverse order" if wearing.flipped else "The channels are in the same order"
+        place = "The channels are in reverse order" if placement.flipped else "The channels are in the same order"
     else:
         angle = f"turned by {turn:+g} of its {n_channels} channels ({360 * turn / n_channels:+.0f} degrees)"
-        place = "The band is " + "worn the other way round and " * wearing.flipped + (angle if turn else "not turned")
+        place = "The band is " + "worn the other way round and " * placement.flipped + (angle if turn else "not turned")
     return f"{place}, and the signal is {alignment.gain:.2f} times as strong as before."

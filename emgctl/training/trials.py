@@ -21,7 +21,7 @@ _GLANCE_S = 0.075
 
 
 @dataclass(frozen=True)
-class Piece:
+class Segment:
     """A cue with its share of the rest around it, or a stretch of free movement."""
 
     recording: int
@@ -32,11 +32,11 @@ class Piece:
 
 @dataclass(frozen=True)
 class Split:
-    """Recordings, and the pieces of them to test on. `unseen` numbers those that training must not get at all."""
+    """Recordings, and the segments of them to test on. `unseen` numbers those that training must not get at all."""
 
     name: str
     recordings: Sequence[Recording]
-    held_out: Sequence[Piece]
+    held_out: Sequence[Segment]
     unseen: Collection[int] = ()
 
     def training(self) -> list[Recording]:
@@ -45,9 +45,9 @@ class Split:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What the live pipeline made of a piece. Times count from the start of its recording."""
+    """What the live pipeline made of a segment. Times count from the start of its recording."""
 
-    piece: Piece
+    segment: Segment
     starts: Sequence[Event]
     confidences: Mapping[str, float]  # each gesture's mean, if they were asked for
 
@@ -56,9 +56,9 @@ class Outcome:
         return [str(event.gesture) for event in self.starts]
 
 
-def deal(recordings: Sequence[Recording], n_folds: int) -> list[Piece]:
+def cut_into_folds(recordings: Sequence[Recording], n_folds: int) -> list[Segment]:
     """Each gesture's trials go round the folds in turn. Free movement is cut into one stretch a fold."""
-    pieces = []
+    segments = []
     seen: Counter[str] = Counter()
     for n, recording in enumerate(recordings):
         rate = recording.stream.rate
@@ -73,13 +73,13 @@ def deal(recordings: Sequence[Recording], n_folds: int) -> list[Piece]:
             if run.label == FREE:
                 edges = [run.start + (run.end - run.start) * k // n_folds for k in range(n_folds + 1)]
                 spans = [Cue(FREE, *edge) for edge in pairwise(edges)]
-                pieces += [Piece(n, span, span, fold) for fold, span in enumerate(spans)]
+                segments += [Segment(n, span, span, fold) for fold, span in enumerate(spans)]
             else:
                 end = min(limit, run.end + round(_LATE_S * rate), *unused[unused >= run.end][:1].tolist())
                 span = Cue(run.label, start, end)
-                pieces.append(Piece(n, span, run, seen[run.label] % n_folds))
+                segments.append(Segment(n, span, run, seen[run.label] % n_folds))
                 seen[run.label] += 1
-    return pieces
+    return segments
 
 
 def _unused_after_rest(recording: Recording) -> NDArray[np.intp]:
@@ -88,38 +88,40 @@ def _unused_after_rest(recording: Recording) -> NDArray[np.intp]:
     return np.flatnonzero((labels[:-1] == REST) & (labels[1:] == "")) + 1
 
 
-def without(recordings: Sequence[Recording], pieces: Sequence[Piece]) -> list[Recording]:
-    """The recordings with these pieces unlabelled, so that training passes over them."""
+def without(recordings: Sequence[Recording], segments: Sequence[Segment]) -> list[Recording]:
+    """The recordings with these segments unlabelled, so that training passes over them."""
     labels = [None if recording.labels is None else recording.labels.copy() for recording in recordings]
-    for piece in pieces:
-        if (own := labels[piece.recording]) is not None:
-            own[piece.span.start : piece.span.end] = ""
+    for segment in segments:
+        if (own := labels[segment.recording]) is not None:
+            own[segment.span.start : segment.span.end] = ""
     return [replace(recording, labels=own) for recording, own in zip(recordings, labels, strict=True)]
 
 
 def k_folds(recordings: Sequence[Recording], n_folds: int) -> list[Split]:
     """The folds that have something to test. A gesture's only trial is never held out."""
-    pieces = deal(recordings, n_folds)
-    n_trials = Counter(piece.cue.label for piece in pieces)
-    folds = [[p for p in pieces if p.fold == fold and n_trials[p.cue.label] > 1] for fold in range(n_folds)]
+    segments = cut_into_folds(recordings, n_folds)
+    n_trials = Counter(segment.cue.label for segment in segments)
+    folds = [[p for p in segments if p.fold == fold and n_trials[p.cue.label] > 1] for fold in range(n_folds)]
     return [Split(f"fold {n}", recordings, held_out) for n, held_out in enumerate(filter(None, folds), 1)]
 
 
 def replay(profile: Profile, split: Split, *, confidences: bool = False) -> list[Outcome]:
-    """The held-out pieces through the live pipeline, with no lock. Asking for the `confidences` takes longer."""
+    """The held-out segments through the live pipeline, with no lock. Asking for the `confidences` takes longer."""
     kept = {name: value for name, value in profile.tuning.thresholds.items() if name in ("", *profile.gestures)}
     profile = replace(profile, lock=LockRule(), tuning=replace(profile.tuning, thresholds=kept))
     outcomes = []
-    for pieces in _unbroken(split):
-        recording = split.recordings[pieces[0].recording]
+    for segments in _unbroken(split):
+        recording = split.recordings[segments[0].recording]
         samples, rate = recording.samples, recording.stream.rate
-        lead = max(0, pieces[0].span.start - round(_LEAD_S * rate))
+        lead = max(0, segments[0].span.start - round(_LEAD_S * rate))
         recognizer = Recognizer(profile, stream=recording.stream)
-        recognizer.feed(samples[lead : pieces[0].span.start])
-        # A long rest between two pieces counts with the first.
-        for piece, end in zip(pieces, [*(piece.span.start for piece in pieces[1:]), pieces[-1].span.end], strict=True):
-            glancing = confidences and piece.cue.label != FREE
-            firsts = range(piece.span.start, end, max(1, round(_GLANCE_S * rate) if glancing else end))
+        recognizer.feed(samples[lead : segments[0].span.start])
+        # A long rest between two segments counts with the first.
+        for segment, end in zip(
+            segments, [*(segment.span.start for segment in segments[1:]), segments[-1].span.end], strict=True
+        ):
+            glancing = confidences and segment.cue.label != FREE
+            firsts = range(segment.span.start, end, max(1, round(_GLANCE_S * rate) if glancing else end))
             events: list[Event] = []
             glances = []
             for first, last in pairwise([*firsts, end]):
@@ -127,21 +129,21 @@ def replay(profile: Profile, split: Split, *, confidences: bool = False) -> list
                 glances += [recognizer.confidences] * glancing
             starts = [replace(event, t=event.t + lead / rate) for event in events if event.type == "start"]
             means = {name: sum(seen[name] for seen in glances) / len(glances) for name in profile.gestures if glances}
-            outcomes.append(Outcome(piece, starts, means))
+            outcomes.append(Outcome(segment, starts, means))
     return outcomes
 
 
-def _unbroken(split: Split) -> Iterator[list[Piece]]:
-    """Held-out pieces with only rest between them. They are replayed in one go, as they would come live."""
-    run: list[Piece] = []
-    for piece in split.held_out:
-        labels = split.recordings[piece.recording].labels
+def _unbroken(split: Split) -> Iterator[list[Segment]]:
+    """Held-out segments with only rest between them. They are replayed in one go, as they would come live."""
+    run: list[Segment] = []
+    for segment in split.held_out:
+        labels = split.recordings[segment.recording].labels
         assert labels is not None
         if run and (
-            run[-1].recording != piece.recording or (labels[run[-1].span.end : piece.span.start] != REST).any()
+            run[-1].recording != segment.recording or (labels[run[-1].span.end : segment.span.start] != REST).any()
         ):
             yield run
             run = []
-        run.append(piece)
+        run.append(segment)
     if run:
         yield run

@@ -1,5 +1,5 @@
 from emgctl.calibration.practice import Practice, median_delay_s
-from emgctl.sources.arm import Arm
+from emgctl.simulation.arm import Arm
 from support.arm import trained
 
 

@@ -9,7 +9,7 @@ from emgctl.calibration import plan
 from emgctl.calibration.choices import own_preset
 from emgctl.calibration.session import MOST_REPEATS, CueSession
 from emgctl.errors import EmgctlError
-from emgctl.sources.arm import GESTURES, Arm
+from emgctl.simulation.arm import GESTURES, Arm
 
 PRESET = own_preset(GESTURES)
 

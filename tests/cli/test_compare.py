@@ -2,7 +2,7 @@ import json
 import shlex
 
 from emgctl.cli import main
-from emgctl.recognition.windows.classifiers import CLASSIFIERS
+from emgctl.methods.windows.classifiers import CLASSIFIERS
 from emgctl.storage.profile import Profile
 from emgctl.storage.writer import write_recording
 from support.arm import calibration

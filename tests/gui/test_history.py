@@ -2,7 +2,7 @@ import numpy as np
 
 from emgctl.events import Stream
 from emgctl.gui.history import History
-from emgctl.training.conditioning import notch
+from emgctl.methods.shared.conditioning import notch
 
 
 def test_thinning_keeps_a_single_spike_and_a_gap():

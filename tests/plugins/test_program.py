@@ -5,7 +5,7 @@ import pytest
 
 import emgctl_program
 from emgctl import EmgctlError, Event
-from emgctl.controls import Controls
+from emgctl.app.controls import Controls
 from support.mappings import bus_of, write_mapping
 from support.x11 import wait_for
 

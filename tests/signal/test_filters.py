@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from emgctl.methods.shared.conditioning import band_pass, notch
 from emgctl.signal.filters import Hops, Sliding, SosFilter
-from emgctl.training.conditioning import band_pass, notch
 
 
 @pytest.mark.parametrize(("rate", "hop"), [(100, 2), (200, 5), (1000, 25), (10_000, 250)])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import linalg, signal, stats
 
-from emgctl.recognition.windows.features import FEATURES, Feature, describe
+from emgctl.methods.windows.features import FEATURES, Feature, describe
 from emgctl.signal import window_features as features
 
 RATE = 1000

@@ -6,7 +6,7 @@ Results are cached and shared between tests: copy the samples before changing th
 from functools import cache
 
 from emgctl.options import LockRule
-from emgctl.sources.arm import GESTURES, Arm
+from emgctl.simulation.arm import GESTURES, Arm
 
 
 @cache

@@ -6,7 +6,7 @@ import numpy as np
 
 from emgctl.events import FREE, REST
 from emgctl.options import LockRule
-from emgctl.sources.arm import Arm
+from emgctl.simulation.arm import Arm
 from emgctl.storage.recording import Recording
 from emgctl.training.fit import train
 from emgctl.training.presets import load_preset

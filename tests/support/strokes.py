@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from emgctl.sources.motion import motion_channels
+from emgctl.simulation.motion import motion_channels
 from emgctl.training.fit import train
 from emgctl.training.presets import load_preset
 from support.arm import calibration, scripted

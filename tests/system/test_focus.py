@@ -1,7 +1,7 @@
 from Xlib import X
 
 from emgctl import Event
-from emgctl.controls import Controls
+from emgctl.app.controls import Controls
 from support.mappings import Recorder, bus_of, write_mapping
 from support.system import need
 from support.x11 import running, wait_for

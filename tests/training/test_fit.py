@@ -7,7 +7,7 @@ from emgctl import EmgctlError
 from emgctl.options import LockRule
 from emgctl.training.fit import train
 from emgctl.training.held_out import advice
-from emgctl.training.trials import deal, without
+from emgctl.training.trials import cut_into_folds, without
 from support.arm import calibration, scripted, trained
 from support.events import of_type, recognise, started
 
@@ -36,7 +36,7 @@ def test_two_names_for_one_movement_are_reported_as_confused():
 
 def test_a_fold_holds_out_whole_trials():
     recording = calibration()
-    fold = [piece for piece in deal([recording], 5) if piece.fold == 2]
+    fold = [piece for piece in cut_into_folds([recording], 5) if piece.fold == 2]
     (rest,) = without([recording], fold)
     assert sorted(piece.cue.label for piece in fold) == ["close", "extension", "flexion", "free", "open"]
     assert set(rest.cues()) == set(recording.cues()) - {piece.cue for piece in fold}

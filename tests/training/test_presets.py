@@ -33,7 +33,7 @@ def test_the_papers_own_figures():
 
 def test_the_smallest_preset_and_one_with_a_base(tmp_path):
     preset = own(tmp_path, "gestures: {no: Shake it, 010: Point}")
-    assert (list(preset.gestures), preset.cues, preset.choose()) == (["no", "010"], Cues(), ("default", {}))
+    assert (list(preset.gestures), preset.cues, preset.choose()) == (["no", "010"], Cues(), ("spans", {}))
     preset = own(tmp_path, "base: wrist\ncues: {repeats: 9}\nmethods: {mine: {window: 0.2, states: true}}")
     assert (preset.name, preset.cues, list(preset.methods)) == ("own", Cues(repeats=9), ["default", "paper", "mine"])
     assert preset.choose("mine") == ("windows", {"window": 0.2, "states": True})

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from emgctl import EmgctlError, Profile
-from emgctl.storage.profile import Wearing
+from emgctl.storage.profile import Placement
 from emgctl.training.adding import add
+from emgctl.training.placement import composed, turned
 from emgctl.training.sync import sync, sync_gestures
-from emgctl.training.wearing import composed, turned
 from support.arm import calibration, scripted, trained
 from support.events import recognise, started
 
@@ -56,10 +56,10 @@ def test_syncing_day_after_day_keeps_the_calibration_as_recorded(tmp_path):
 
 def test_wearings_compose():
     pattern = np.random.default_rng(0).normal(size=8)
-    first, then = Wearing(3, True, tuple(range(1, 9))), Wearing(2, True, tuple(range(9, 1, -1)))
+    first, then = Placement(3, True, tuple(range(1, 9))), Placement(2, True, tuple(range(9, 1, -1)))
 
-    def worn(values, wearing):
-        return turned(values, wearing.turn, wearing.flipped) * wearing.gains
+    def worn(values, placement):
+        return turned(values, placement.turn, placement.flipped) * placement.gains
 
     np.testing.assert_allclose(worn(pattern, composed(first, then)), worn(worn(pattern, first), then))
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emgctl.training.trials import Split, deal, k_folds, replay, without
+from emgctl.training.trials import Split, cut_into_folds, k_folds, replay, without
 from support.arm import calibration, scripted, trained
 from support.events import of_type, recognise
 
@@ -12,9 +12,9 @@ def test_folds_test_every_trial_once_and_never_train_on_it():
     tested = []
     for split in k_folds([recording], 5):
         (training,) = split.training()
-        for piece in split.held_out:
-            assert set(training.labels[piece.span.start : piece.span.end]) == {""}
-        tested += [piece.cue for piece in split.held_out if piece.cue.label != "free"]
+        for segment in split.held_out:
+            assert set(training.labels[segment.span.start : segment.span.end]) == {""}
+        tested += [segment.cue for segment in split.held_out if segment.cue.label != "free"]
     assert sorted(tested, key=lambda cue: cue.start) == recording.cues()
 
 
@@ -24,7 +24,7 @@ def test_replaying_a_whole_recording_gives_its_live_starts_even_in_a_long_rest()
     labels = recording.labels.copy()
     labels[labels == "open"] = "rest"
     relabelled = [replace(recording, labels=labels)]
-    outcomes = replay(trained(), Split("all", relabelled, deal(relabelled, 1)), confidences=True)
+    outcomes = replay(trained(), Split("all", relabelled, cut_into_folds(relabelled, 1)), confidences=True)
     assert [outcome.started for outcome in outcomes] == [["flexion", "open"], ["close"]]
     assert [event.t for outcome in outcomes for event in outcome.starts] == [event.t for event in live]
 
@@ -32,5 +32,5 @@ def test_replaying_a_whole_recording_gives_its_live_starts_even_in_a_long_rest()
 def test_a_dropped_trial_is_no_part_of_the_one_before():
     labels = np.repeat(["rest", "close", "rest", "open", "rest"], 200).astype(object)
     recording = replace(calibration(), samples=calibration().samples[:1000], labels=labels)
-    kept, dropped = deal([recording], 1)
-    assert deal(without([recording], [dropped]), 1) == [kept]
+    kept, dropped = cut_into_folds([recording], 1)
+    assert cut_into_folds(without([recording], [dropped]), 1) == [kept]

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from emgctl.errors import printable
+from emgctl.evaluation.bands import SIGNIFICANT
 from emgctl.signal.filters import Array
-from emgctl.training.evaluation.bands import SIGNIFICANT
 
 Result = Mapping[str, Any]
 

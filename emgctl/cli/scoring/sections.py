@@ -5,7 +5,7 @@ from typing import Any
 
 from emgctl.cli.scoring.document import UNKNOWN, Section, number, percent
 from emgctl.errors import listed
-from emgctl.training.evaluation.bands import SIGNIFICANT
+from emgctl.evaluation.bands import SIGNIFICANT
 
 Result = Mapping[str, Any]
 

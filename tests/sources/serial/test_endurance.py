@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from emgctl.app.controls import Controls
+from emgctl.app.runtime import Runtime
 from emgctl.bus import Bus
-from emgctl.controls import Controls
 from emgctl.recognition.recognizer import Recognizer
-from emgctl.runtime import Runtime
 from emgctl.sources.registry import open_source
 from support.boards import Board, board_profile, board_signal, encode, native_frame
 from support.x11 import wait_for, x_server

@@ -1,0 +1,1 @@
+"""A run from source to plugins, with no screen. The commands, the window and Python callers share it."""

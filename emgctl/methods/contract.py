@@ -1,0 +1,109 @@
+"""What every method provides. Nothing outside a method's package knows its recipe's keys or its model's arrays."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+
+from emgctl.errors import EmgctlError
+from emgctl.events import Event, Stream
+from emgctl.methods.shared.decisions import thresholds
+from emgctl.options import LockRule, Tuning
+from emgctl.signal.filters import Array
+from emgctl.signal.spans import Conditioning
+from emgctl.storage.profile import Model
+from emgctl.storage.recording import Recording
+
+RecipeT = TypeVar("RecipeT")
+
+
+class Step(NamedTuple):
+    """What a detector made of one hop. It knows nothing of whether the lock is open."""
+
+    events: Sequence[Event] = ()  # start, update, end, value and rejected
+    toggle: bool = False  # the lock gesture has just been completed
+    claimed: bool = False  # the movement under way may yet turn out to be the lock gesture
+
+
+class Detector(Protocol):
+    def steps(self, hops: Array, times: Sequence[float]) -> Iterator[Step]:
+        """One step for each of (hops, hop, channels), which are finite. `times` has each hop's last sample's time."""
+
+    def restart(self) -> None:
+        """Forget the recent signal and any gesture under way; the next hop does not follow the last."""
+
+    def retune(self, tuning: Tuning) -> None: ...
+
+    @property
+    def levels(self) -> Sequence[float]:
+        """Each channel's activity now, from 0 to 1."""
+
+    @property
+    def confidences(self) -> Sequence[float]:
+        """Each gesture's confidence now."""
+
+    @property
+    def advice(self) -> str:
+        """What the user should do about a standing problem, or nothing."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a method is fitted on.
+
+    The recordings are labelled and finite, share one stream, and hold just the channels that the method asked for.
+    Every gesture has a cue.
+    """
+
+    recordings: Sequence[Recording]
+    gestures: tuple[str, ...]
+    realigned: bool = False  # some of the recordings were made with the band worn differently
+
+    @property
+    def columns(self) -> tuple[int, ...]:
+        return tuple(range(len(self.recordings[0].stream.channels)))
+
+
+class Method(ABC, Generic[RecipeT]):
+    """Importing a method and running its detector needs numpy alone, so `fit` and `estimator` import on first use."""
+
+    reads_motion: ClassVar[bool] = False
+    classifiers: ClassVar[Collection[str]] = ()
+    """The values of the recipe's `classifier` that `--method` and `compare` offer by name."""
+    has_estimator: ClassVar[bool] = True
+    """If not, `evaluate` asks the detector about each trial."""
+
+    @abstractmethod
+    def recipe(self, values: Mapping[str, Any], gestures: Collection[str] | None = None) -> RecipeT:
+        """Read the settings that a preset wrote, or raise RecipeError. With `gestures`, they may name no others."""
+
+    def channels(self, recipe: RecipeT, stream: Stream) -> list[int]:
+        """The columns that it reads, from 0. Raises EmgctlError if the stream lacks what it needs."""
+        if not stream.emg:
+            raise EmgctlError(
+                "this method needs a muscle channel",
+                cause="there are only motion channels.",
+                fix="use --preset moves or --preset air-digits.",
+            )
+        return stream.emg
+
+    @abstractmethod
+    def fit(self, recipe: RecipeT, job: Job) -> Model: ...
+
+    @abstractmethod
+    def detector(self, model: Model, lock: LockRule, tuning: Tuning) -> Detector: ...
+
+    def thresholds(self, model: Model, tuning: Tuning) -> list[float]:
+        """The confidence that each gesture needs in order to start."""
+        return thresholds(model.gestures, tuning)
+
+    def conditioning(self, model: Model) -> Conditioning | None:
+        """How the detector filters the muscle channels, if it does."""
+        return None
+
+    def estimator(self, recipe: RecipeT, signals: Sequence[Recording], windows: Array | None) -> tuple[Any, Any]:
+        """A scikit-learn estimator for cut trials, and each cue of `signals` in the form that it takes.
+
+        `windows` has each cue's busiest stretch of the muscle channels, as (trials, time, channels).
+        """
+        raise NotImplementedError

@@ -1,0 +1,92 @@
+"""Choosing the filters from the data: raw or envelope, the pass band, and the mains frequency."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+from emgctl.errors import EmgctlError
+from emgctl.signal.filters import NO_FILTER, Array, Hops
+from emgctl.signal.health import MAINS_HZ
+from emgctl.signal.spans import Conditioning, HopPowers
+from emgctl.storage.recording import Recording
+
+LOWEST_RAW_HZ = 95.0  # 100 Hz and 20 Hz, with room for a clock that runs slow
+LOWEST_ENVELOPE_HZ = 19.0
+BAND_HZ = (20.0, 450.0)
+NOTCH_WIDTH_HZ = 3.0
+N_HARMONICS = 7
+
+
+def find_conditioning(recordings: Sequence[Recording]) -> Conditioning:
+    """`recordings` are labelled, finite, and hold muscle channels only."""
+    rate = recordings[0].stream.rate
+    if rate < LOWEST_ENVELOPE_HZ:
+        raise EmgctlError(
+            f"{rate:g} samples a second are too few",
+            cause="an envelope needs 20 Hz, and a raw signal 100 Hz.",
+            fix="sample faster: shorten the delay in the sketch, or raise the baud rate.",
+        )
+    if rate < LOWEST_RAW_HZ or is_envelope(recordings):
+        return Conditioning(rate, NO_FILTER, np.percentile(np.vstack([r.samples for r in recordings]), 1, axis=0))
+    samples = max((recording.samples for recording in recordings), key=len)
+    return Conditioning(rate, np.vstack([band_pass(rate), *(notch(hz, rate) for hz in hum_lines(samples, rate))]))
+
+
+def hop_powers(recording: Recording, conditioning: Conditioning) -> Array:
+    """What `HopPowers` gives for a whole recording."""
+    n_channels = recording.samples.shape[1]
+    return HopPowers(conditioning, n_channels).process(Hops(conditioning.hop, n_channels).process(recording.samples))
+
+
+def band_pass(rate: float, band_hz: tuple[float, float] = BAND_HZ, order: int = 2) -> Array:
+    """Butterworth sections, with both edges clamped so that a slow rate keeps most of its narrow band."""
+    edges = min(band_hz[0], rate / 20), min(band_hz[1], 0.49 * rate)
+    sos: Array = signal.butter(order, edges, "bandpass", fs=rate, output="sos")
+    return sos
+
+
+def notch(hz: float, rate: float) -> Array:
+    if hz > rate / 2 - 1:  # A second-order notch cannot sit on the Nyquist frequency.
+        sos: Array = signal.butter(1, rate / 2 - NOTCH_WIDTH_HZ, fs=rate, output="sos")
+        return sos
+    return np.concatenate(signal.iirnotch(hz, hz / NOTCH_WIDTH_HZ, fs=rate))[None]
+
+
+def hum_lines(samples: Array, rate: float) -> list[float]:
+    """The frequencies at which the mains and its harmonics stand out, folded as a slow rate aliases them."""
+    length = min(len(samples), round(2 * rate))
+    # The median over time looks at the quiet stretches, where hum shows best.
+    hz, power = signal.welch(samples, rate, nperseg=length, axis=0, average="median")
+
+    def line(nominal_hz: float) -> tuple[float, float]:
+        """How many times the spectrum near this frequency exceeds its surroundings, and where exactly."""
+        distance = np.abs(hz - abs((nominal_hz + rate / 2) % rate - rate / 2))
+        near, around = distance <= 0.5 + 0.015 * nominal_hz, distance <= 8 + 0.03 * nominal_hz
+        if not near.any():
+            return 0.0, 0.0
+        excess = (power[near] / (np.median(power[around], axis=0) + 1e-300)).max(axis=1)
+        return float(excess.max()), float(np.average(hz[near], weights=excess**2 + 1e-300))
+
+    mains = max(MAINS_HZ, key=lambda mains: line(mains)[0] + line(3 * mains)[0] / 10)
+    lines: list[float] = []
+    for height, exact in (line(harmonic * mains) for harmonic in range(1, N_HARMONICS + 1)):
+        if height > 4 and exact > 5 and all(abs(exact - other) > NOTCH_WIDTH_HZ / 2 for other in lines):
+            lines.append(exact)
+    return lines
+
+
+def is_envelope(recordings: Sequence[Recording]) -> bool:
+    """Whether a gesture lifts the signal's level, where a raw signal would only swing wider."""
+    lifts = []
+    for recording in recordings:
+        lag = max(1, round(recording.stream.rate / 100))
+        margin = round(recording.stream.rate / 2)
+        for cue in recording.cues():
+            during = recording.samples[cue.start : cue.end]
+            before = recording.samples[max(0, cue.start - margin) : cue.start]
+            around = np.vstack([before, recording.samples[cue.end : cue.end + margin]])
+            if len(around) and len(during) > lag:
+                swing = np.std(during[lag:] - during[:-lag], axis=0).sum()
+                lifts.append((during.mean(axis=0) - around.mean(axis=0)).sum() / (swing + 1e-300))
+    return bool(lifts) and bool(np.median(lifts) > 0.2)

@@ -1,0 +1,123 @@
+"""How much each hop speaks for a deliberate gesture.
+
+The SVM says what a movement looks like. Whether it was meant shows in its context: a deliberate gesture is
+about as strong as in calibration, rises quickly, and comes from an arm that was quiet. The weights were
+searched on recordings of real arms; docs/recognition.md has the method.
+"""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from emgctl.methods.shared.decisions import eagerness
+from emgctl.options import Tuning
+
+_BIAS = 1.4
+_LARGEST_MARGIN = 1.65
+_HOPELESS_MARGIN = -0.95
+_EFFORT_WEIGHT = 1.55
+_RISE_WEIGHT = 1.05
+_BUSY_WEIGHT = 2.3
+_BUSY_SCALE = 0.15  # of a usual gesture's size
+_RIVAL_ALLOWANCE = 0.45
+_MOST = 1.4
+# A gesture that the SVM is sure of gets through in the end, however gentle it is or however busy the arm.
+_SURE_MARGIN = 0.77
+_LEAST_WHEN_SURE = 0.25
+_DIAL = 0.6
+# With few channels the margins are smaller and say less, so the context counts for more.
+_SCARCE_BIAS = 0.92
+_SCARCE_BUSY_WEIGHT = 0.65
+
+_BACKGROUND_S = 0.7
+_BACKGROUND_LAG_S = 0.525  # so that a slow gesture is not judged against its own beginning
+_SETTLE_S = 0.45
+_GESTURE_MARGIN = 0.87
+
+_RELAXED_SHARE = 0.18  # of the hold's own recent size
+_RELAXED_EFFORT = 0.18  # and of the gesture's usual size
+_RELAXED_S = 0.1
+_HOLD_MEMORY_S = 0.5
+
+
+class Moment(NamedTuple):
+    """One hop, as the SVM and the levels describe it. Sizes are distances from rest over all channels."""
+
+    confidences: Sequence[float]  # by gesture
+    margins: Sequence[Sequence[float]]  # each gesture's: against rest and free movement, then against the others
+    size_now: float  # over the newest span
+    size: float  # over the recent span
+    rise: float  # what the channels have gained since the earliest span
+    toward_lock: float  # the newest span's change along the lock gesture's pattern, where 1 is its usual size
+
+
+class EvidenceMeter:
+    """`usual_sizes` has the size of each gesture in calibration. `scarcity` is 1 for up to two channels."""
+
+    def __init__(self, usual_sizes: Sequence[float], hop_s: float, scarcity: float, tuning: Tuning) -> None:
+        self._bias = _BIAS + scarcity * _SCARCE_BIAS
+        self._busy_weight = _BUSY_WEIGHT + scarcity * _SCARCE_BUSY_WEIGHT
+        self._usual_sizes = usual_sizes
+        self._usual = math.exp(sum(map(math.log, usual_sizes)) / len(usual_sizes))
+        self._lagged: deque[float | None] = deque(maxlen=round(_BACKGROUND_LAG_S / hop_s) + 1)
+        self._memory = _BACKGROUND_S / hop_s
+        self._n_seen = 0
+        self.background = 0.0
+        """How active the arm has lately been outside of gestures, where 1 is a usual gesture."""
+        self.retune(tuning)
+
+    def retune(self, tuning: Tuning) -> None:
+        self._eagerness = eagerness(tuning)
+
+    @property
+    def busy(self) -> bool:
+        return self.background > _BUSY_SCALE
+
+    def weigh(self, moment: Moment, idle_s: float) -> dict[int, float]:
+        """The evidence for each gesture that has a chance. `idle_s` is the time since one was last held."""
+        likely = [(n, against) for n, against in enumerate(moment.margins) if against[0] >= _HOPELESS_MARGIN]
+        gesture_like = bool(likely) and max(min(against) for _, against in likely) >= _GESTURE_MARGIN
+        self._follow_background(moment.size, idle_s, gesture_like)
+        if not likely:
+            return {}
+        context = self._bias + _DIAL * self._eagerness - self._busy_weight * math.log1p(self.background / _BUSY_SCALE)
+        evidence = {}
+        for n, (over_rest, *over_rivals) in likely:
+            usual = self._usual_sizes[n]
+            weight = (
+                context
+                + min(over_rest, _LARGEST_MARGIN)
+                + _EFFORT_WEIGHT * math.log(min(moment.size_now / usual, 1) + 0.02)
+                + _RISE_WEIGHT * math.log(min(moment.rise / usual, 1) + 0.05)
+            )
+            over_rival = min(over_rivals, default=math.inf)
+            if min(over_rest, over_rival) > _SURE_MARGIN - 0.4 * min(0, self._eagerness):
+                weight = max(weight, _LEAST_WHEN_SURE)
+            evidence[n] = min(weight, over_rival + _RIVAL_ALLOWANCE, _MOST)
+        return evidence
+
+    def _follow_background(self, size: float, idle_s: float, gesture_like: bool) -> None:
+        self._lagged.append(size if idle_s > _SETTLE_S and not gesture_like else None)
+        earlier = self._lagged[0 if len(self._lagged) == self._lagged.maxlen else -1]
+        if earlier is not None and idle_s > 0:
+            self._n_seen += 1
+            self.background += (min(earlier / self._usual, 1) - self.background) / min(self._n_seen, self._memory)
+
+
+class Relaxation:
+    """Sees that the arm has let go. The SVM's longer spans take a few tenths of a second more to notice."""
+
+    def __init__(self, hop_s: float) -> None:
+        self._hop_s = hop_s
+        self._held: int | None = None
+        self._size = self._relaxed_s = 0.0
+
+    def step(self, moment: Moment, held: int | None, usual_sizes: Sequence[float]) -> bool:
+        if held is None or held != self._held:
+            self._held, self._size, self._relaxed_s = held, moment.size, 0.0
+            return False
+        self._size += (moment.size - self._size) * self._hop_s / _HOLD_MEMORY_S
+        relaxed = moment.size_now < min(_RELAXED_SHARE * self._size, _RELAXED_EFFORT * usual_sizes[held])
+        self._relaxed_s = self._relaxed_s + self._hop_s if relaxed else 0.0
+        return self._relaxed_s >= _RELAXED_S - self._hop_s / 2

@@ -1,0 +1,42 @@
+"""What fitting hands to the detector, and its names in a profile."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from emgctl.methods.shared.svm import SVM_ARRAYS
+from emgctl.signal.filters import Array
+from emgctl.signal.spans import Conditioning
+from emgctl.storage.profile import Model
+
+_ARRAYS = ("projection", "floor", "rest", "tops", "sizes", "directions", "widths")
+
+
+@dataclass(frozen=True, eq=False)
+class SpanModel:
+    """Levels are in the signal's own unit, and a size is a distance from rest over all channels."""
+
+    gestures: tuple[str, ...]
+    conditioning: Conditioning
+    svm: Mapping[str, Array]  # class 0 is rest and free movement
+    projection: Array  # from a flat frame to the SVM's space
+    floor: Array  # by channel: the level below which differences mean nothing
+    rest: Array
+    tops: Array  # by channel: a full level, above rest
+    sizes: Array  # by gesture
+    directions: Array  # (gestures, channels): which way each moves the levels
+    widths: Array  # by gesture: seconds above half its peak, or 0 for a hold
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        arrays = model.arrays
+        conditioning = Conditioning(float(model.settings["rate"]), arrays["sos"], arrays.get("zero"))
+        svm = {name: arrays[name] for name in SVM_ARRAYS}
+        return cls(model.gestures, conditioning, svm, **{name: arrays[name] for name in _ARRAYS})
+
+    def stored(self, columns: tuple[int, ...]) -> Model:
+        conditioning = self.conditioning
+        arrays = {**self.svm, **{name: getattr(self, name) for name in _ARRAYS}, "sos": conditioning.sos}
+        if conditioning.zero is not None:
+            arrays["zero"] = conditioning.zero
+        return Model(self.gestures, columns, conditioning.hop, {"rate": conditioning.rate}, arrays)

@@ -1,0 +1,117 @@
+"""From labelled recordings and a recipe to a model for the `windows` detector."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emgctl.errors import EmgctlError
+from emgctl.events import FREE, REST
+from emgctl.methods.contract import Job
+from emgctl.methods.shared.activity import UNUSED, Labels, Trial, find_activity, joined, spread
+from emgctl.methods.shared.conditioning import find_conditioning
+from emgctl.methods.windows import taps
+from emgctl.methods.windows.classifiers_fit import fit_classifier
+from emgctl.methods.windows.detector import LEAST_EFFORT
+from emgctl.methods.windows.effort import EffortMeter, size
+from emgctl.methods.windows.features import describe
+from emgctl.methods.windows.filtering import design, filtered, typical_size
+from emgctl.methods.windows.model import WindowModel
+from emgctl.methods.windows.recipe import Recipe
+from emgctl.signal.filters import Array, Hops
+
+# The caps keep the fit's time flat however long the recordings are.
+MOST_A_GESTURE = 200
+MOST_OF_GESTURES = 3000
+MOST_OF_REST = 400  # and as many of free movement
+LEAST_WINDOWS = 5
+SEED = 0
+GAIN_SPREAD = 0.08  # of the log, on each channel: windows of one trial overlap, so they vary less than trials do
+
+
+def fit(recipe: Recipe, job: Job) -> WindowModel:
+    recordings, stream = job.recordings, job.recordings[0].stream
+    rate, hop = stream.rate, max(1, round(recipe.hop * stream.rate))
+    zero = find_conditioning(recordings).zero
+    sos = design(recipe.filter, max((r.samples for r in recordings), key=len), rate, envelope=zero is not None)
+    if zero is None:  # Without a filter, a raw signal still has its converter's offset.
+        zero = np.median(recordings[0].samples, axis=0) * (recipe.filter is None)
+    parts = [Hops(hop, len(zero)).process(filtered(recording.samples, sos) - zero) for recording in recordings]
+    activities = find_activity(recordings, [(part * part).mean(axis=1) for part in parts], hop)
+    for activity in activities:  # These hops' windows would reach back before their recording.
+        activity.labels[: recipe.window_samples(rate) // hop] = UNUSED
+    labels, trials = joined(activities)
+    hops = np.concatenate(parts)
+    unit = typical_size(hops)
+    hops /= unit
+
+    efforts = EffortMeter(hop / rate, recipe.window).process(hops)
+    idle = labels == (REST if (labels == REST).any() else FREE)
+    if not idle.any():
+        fix = f'record a few seconds of a relaxed arm, and label them "{REST}".'
+        raise EmgctlError("there is no rest to tell the gestures from", fix=fix)
+    rest = np.median(efforts.recent[idle], axis=0)
+    now, recent = size(efforts.now - rest), size(efforts.recent - rest)
+    sizes, examples, tap_s = {}, {}, 0.0
+    for gesture in job.gestures:
+        own = np.flatnonzero(labels == gesture)
+        if len(own) and gesture == recipe.tap:
+            sizes[gesture] = float(np.median([now[t.start : t.end + 2].max() for t in trials if t.gesture == gesture]))
+            tap_s = hop / rate * _length(now, trials, gesture, taps.ENDS)
+        elif len(own):
+            if recipe.states:
+                own = _preferred(own, efforts.steady[own])
+            sizes[gesture] = float(np.median((recent if recipe.states else now)[own]))
+            # Only windows that could start the gesture live: one from its faint edges would teach that it is rest.
+            examples[gesture] = _preferred(own, (now[own] >= LEAST_EFFORT * sizes[gesture]) & ~efforts.falling[own])
+    if not examples:
+        raise EmgctlError(
+            f"no gesture {'besides the tap ' * bool(sizes)}stands out from rest",
+            cause="the signal is the same during the cues as between them.",
+            fix="check that the electrodes are on the muscle and the labels line up with the signal, and record again.",
+        )
+
+    groups = _idle_examples(labels, recipe.rest_share)
+    groups += [spread(own, min(MOST_A_GESTURE, MOST_OF_GESTURES // len(examples))) for own in examples.values()]
+    points = np.vstack([_points(hops, group, recipe, rate, seed=SEED + n) for n, group in enumerate(groups)])
+    held = {trial.gesture for trial in trials if trial.held}
+    return WindowModel(
+        gestures=tuple(sizes),
+        recipe=recipe,
+        rate=rate,
+        hop=hop,
+        classifier=fit_classifier(recipe.classifier, points, np.repeat(np.arange(len(groups)), list(map(len, groups)))),
+        unit=unit,
+        tap_s=tap_s,
+        sos=sos,
+        zero=zero,
+        rest=rest,
+        tops=np.maximum(np.percentile(efforts.recent, 99.5, axis=0) - rest, rest + 1e-9),
+        sizes=np.array(list(sizes.values())),
+        widths=hop / rate * np.array([0 if name in held else _length(now, trials, name, 0.5) for name in sizes]),
+    )
+
+
+def _length(efforts: Array, trials: Sequence[Trial], gesture: str, share: float) -> float:
+    """For how many hops the gesture usually stays above this share of its peak."""
+    own = [efforts[trial.start : trial.end + 4] for trial in trials if trial.gesture == gesture]
+    return float(np.median([(effort > share * effort.max()).sum() for effort in own]))
+
+
+def _preferred(hops: NDArray[np.int_], good: NDArray[np.bool_]) -> NDArray[np.int_]:
+    return hops[good] if good.sum() >= LEAST_WINDOWS else hops
+
+
+def _idle_examples(labels: Labels, rest_share: float) -> list[NDArray[np.int_]]:
+    """Rest and free movement are a class each: as one, they would surround every gentle gesture."""
+    found = (np.flatnonzero(labels == label) for label in (REST, FREE))
+    return [
+        spread(own, min(MOST_OF_REST, max(LEAST_WINDOWS, round(rest_share * len(own))))) for own in found if len(own)
+    ]
+
+
+def _points(hops: Array, chosen: NDArray[np.int_], recipe: Recipe, rate: float, seed: int) -> Array:
+    """The features of the windows that end with the chosen hops."""
+    rows = (chosen[:, None] + 1) * hops.shape[1] + np.arange(-recipe.window_samples(rate), 0)
+    gains = np.random.default_rng(seed).lognormal(0, GAIN_SPREAD, (len(chosen), 1, hops.shape[2]))
+    return describe(recipe.features, hops.reshape(-1, hops.shape[2])[rows] * gains, rate)

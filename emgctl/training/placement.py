@@ -1,0 +1,100 @@
+"""Moving recordings to how the band is worn now."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from emgctl.events import REST
+from emgctl.methods.shared.conditioning import find_conditioning
+from emgctl.signal.filters import Array
+from emgctl.storage.profile import Placement
+from emgctl.storage.recording import Recording
+from emgctl.training.preparing import is_dead
+
+_NEAR_REST = 2.5  # times the resting level
+_ZERO_PERCENTILE = 1
+_LEVEL_S = 0.15
+_DRIFT_S = 0.5
+
+
+def turned(values: Array, turn: float, flipped: bool) -> Array:
+    """Values by channel (the last axis) round a ring, flipped and then turned. A part of a channel is interpolated."""
+    values = values[..., ::-1] if flipped else values
+    whole = int(np.floor(turn))
+    part = turn - whole
+    before, near, far, beyond = (np.roll(values, whole + n, axis=-1) for n in (-1, 0, 1, 2))
+    # Cubic convolution, since a straight line between two channels would flatten a muscle's peak.
+    bend = part * (1 - part) * ((1 - part) * (2 * near - before - far) + part * (2 * far - near - beyond))
+    return (1 - part) * near + part * far + bend / 2
+
+
+def composed(first: Placement, then: Placement) -> Placement:
+    """One change of placement after another."""
+    gains = np.log(then.gains)
+    if first.gains:
+        gains = gains + turned(np.log(first.gains), then.turn, then.flipped)
+    turn = then.turn + (-first.turn if then.flipped else first.turn)
+    return Placement(turn % len(gains), first.flipped != then.flipped, tuple(np.exp(gains).tolist()))
+
+
+def as_worn_now(recordings: Sequence[Recording], placements: Sequence[Placement]) -> list[Recording]:
+    """The finite, labelled recordings, each moved by its placement. The last one shows today's offsets and rest."""
+    if all(placement == Placement() for placement in placements):
+        return list(recordings)
+    emg = recordings[0].stream.emg
+    muscles = [recording.columns(emg) for recording in recordings]
+    envelope = find_conditioning(muscles).zero is not None
+    today = next((muscle for muscle in reversed(muscles) if _resting(muscle).any()), muscles[-1])
+    offsets = np.percentile(today.samples, _ZERO_PERCENTILE if envelope else 50, axis=0)
+    rest = _rest_level(today, _log_levels(_swings(today, envelope), today.stream.rate))
+    moved = []
+    for recording, muscle, placement in zip(recordings, muscles, placements, strict=True):
+        samples = recording.samples.copy()
+        if placement != Placement():
+            samples[:, emg] = offsets + _moved(muscle, placement, envelope, rest)
+        moved.append(replace(recording, samples=samples))
+    return moved
+
+
+def _moved(recording: Recording, placement: Placement, envelope: bool, rest: Array | None) -> Array:
+    """Mixing two raw channels would partly cancel them, so the nearer one is scaled to the level between them."""
+    swings = _swings(recording, envelope)
+    levels = _log_levels(swings, recording.stream.rate)
+    wanted = turned(levels, placement.turn, placement.flipped) + np.log(placement.gains or 1.0)
+    if rest is not None and (old_rest := _rest_level(recording, wanted)) is not None:
+        # Resting noise comes from the electrodes and the posture, and does not follow the muscles' gain.
+        wanted += (rest - old_rest) / (1 + np.exp(2 * (wanted - old_rest)) / _NEAR_REST**2)
+    nearest = round(placement.turn), placement.flipped
+    moved: Array = turned(swings, *nearest) * np.exp(wanted - turned(levels, *nearest))
+    return moved
+
+
+def _swings(recording: Recording, envelope: bool) -> Array:
+    """The samples without their offset and drift."""
+    samples = recording.samples
+    if envelope:
+        swings: Array = samples - np.percentile(samples, _ZERO_PERCENTILE, axis=0)
+    else:
+        swings = samples - uniform_filter1d(samples, round(_DRIFT_S * recording.stream.rate), axis=0)
+    for column in range(samples.shape[1]):
+        if is_dead(recording, column):  # The gap would move onto a working electrode, so a neighbour fills it.
+            swings[:, column] = swings[:, column - 1]
+    return swings
+
+
+def _log_levels(swings: Array, rate: float) -> Array:
+    power = np.maximum(uniform_filter1d(swings**2, round(_LEVEL_S * rate) | 1, axis=0), 0)
+    levels: Array = 0.5 * np.log(power + 1e-5 * power.mean() + 1e-300)
+    return levels
+
+
+def _resting(recording: Recording) -> NDArray[np.bool_]:
+    return np.asarray(recording.labels == REST)
+
+
+def _rest_level(recording: Recording, levels: Array) -> Array | None:
+    resting = _resting(recording)
+    return np.median(levels[resting], axis=0) if resting.any() else None
