@@ -21,23 +21,23 @@ from PySide6.QtWidgets import QApplication
 
 from emgctl.events import Event
 from emgctl.gui.app import application
-from emgctl.gui.engine import Engine
+from emgctl.gui.backend import Backend
 from emgctl.gui.link import Link
 from emgctl.gui.window import Window
 from emgctl.simulation.arm import Arm
 from emgctl.training.fit import train
 
 
-class TimedEngine(Engine):
+class TimedBackend(Backend):
     """Posts each event's delay in seconds."""
 
     def __init__(self, post: Callable[[object], None]) -> None:
         super().__init__(post, quiet=True)
 
-    def _on_event(self, event: Event) -> None:
+    def event(self, event: Event) -> None:
         source: Any = self.source
         self.post(time.monotonic() - source._source._pacer._started - event.t)
-        super()._on_event(event)
+        super().event(event)
 
 
 class TimedWindow(Window):
@@ -64,7 +64,7 @@ class Paints(QObject):
 
 
 def started(profile: str) -> Link:
-    link = Link(TimedEngine)
+    link = Link(TimedBackend)
     for command in (("use_profile", profile), ("use_mapping", "presentation"), ("connect", "sim")):
         link.send(*command)
     return link

@@ -22,12 +22,13 @@ class Controls:
     """Entering starts the plugins; leaving releases all that is held and stops them.
 
     Use it from one thread. `on_action` and `on_reload` are called on that thread, and `on_problem` on any.
-    `gestures` and `values` are the names that a reloaded mapping may use.
+    `mapping` is a path, a name, or one that is loaded already. `gestures` and `values`, if given, are the names that it
+    may use.
     """
 
     def __init__(
         self,
-        mapping: Mapping,
+        mapping: str | Mapping,
         bus: Bus,
         *,
         gestures: Collection[str] | None = None,
@@ -37,7 +38,6 @@ class Controls:
         on_problem: Callable[[str], None],
         on_reload: Callable[[Mapping], object] = lambda _: None,
     ) -> None:
-        self.mapping = mapping
         self._bus = bus
         self._names = gestures, values
         self._dry_run = dry_run
@@ -45,42 +45,15 @@ class Controls:
         self._on_action = on_action
         self._on_problem = on_problem
         self._on_reload = on_reload
-        self._mapper = Mapper(mapping)
+        self.mapping = self._load(mapping) if isinstance(mapping, str) else mapping
+        self._mapper = Mapper(self.mapping)
         self._dispatcher = Dispatcher(on_problem)
         self._lost_a_plugin = False
-        self._lock_in_force = mapping.lock
-        self._file = FileWatch(mapping.path)
+        self._lock_in_force = self.mapping.lock
+        self._file = FileWatch(self.mapping.path)
         self._focus: Focus | None = None
         self._reloading: Iterator[threading.Event] = iter(())
         self._awaited: threading.Event | None = None  # set while a reload waits for a plugin to start or stop
-
-    @classmethod
-    def load(
-        cls,
-        mapping: str,
-        bus: Bus,
-        *,
-        gestures: Collection[str] | None = None,
-        values: Collection[str] | None = None,
-        dry_run: bool = False,
-        on_action: Callable[[ActionCall], None],
-        on_problem: Callable[[str], None],
-        on_reload: Callable[[Mapping], object] = lambda _: None,
-    ) -> Self:
-        """Controls for a mapping's path or name. Its names are checked against `gestures` and `values` if given."""
-        loaded = load_mapping(mapping, bus.catalogue, gestures, values)
-        for remark in lacking_gestures(loaded):
-            on_problem(str(remark))
-        return cls(
-            loaded,
-            bus,
-            gestures=gestures,
-            values=values,
-            dry_run=dry_run,
-            on_action=on_action,
-            on_problem=on_problem,
-            on_reload=on_reload,
-        )
 
     @property
     def layer(self) -> str:
@@ -137,9 +110,15 @@ class Controls:
     def _plugins_of(self, mapping: Mapping) -> list[tuple[Plugin, dict[str, Any]]]:
         return [] if self._dry_run else self._bus.needed(mapping.plugins)
 
+    def _load(self, path_or_name: str) -> Mapping:
+        mapping = load_mapping(path_or_name, self._catalogue, *self._names)
+        for remark in lacking_gestures(mapping):
+            self._on_problem(str(remark))
+        return mapping
+
     def _reload(self) -> Iterator[threading.Event]:
         try:
-            mapping = load_mapping(str(self._file.path), self._catalogue, *self._names)
+            mapping = self._load(str(self._file.path))
             self._perform(self._mapper.release_all())
             yield from self._dispatcher.change_to(self._plugins_of(mapping))
         except EmgctlError as error:

@@ -3,18 +3,16 @@
 import argparse
 from collections import deque
 
-from emgctl.app.controls import Controls
-from emgctl.app.runtime import Runtime
-from emgctl.bus import Bus
+from emgctl.app.engine import Engine, Observer
+from emgctl.app.settings import RunSettings
+from emgctl.cli.display import open_status
 from emgctl.cli.report import print_report
-from emgctl.cli.status import open_status
-from emgctl.events import Event, Samples
+from emgctl.cli.status import Status
+from emgctl.events import Event
+from emgctl.mapping.calls import ActionCall
 from emgctl.options import LockRule
-from emgctl.recognition.recognizer import Recognizer
 from emgctl.simulation.arm import Arm
 from emgctl.simulation.script import parse_script
-from emgctl.sources.base import SourceRequest
-from emgctl.sources.registry import open_source
 from emgctl.storage.profile import Profile
 
 _LOCK = LockRule("flexion", double=True)
@@ -48,37 +46,38 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _present(profile: Profile, *, fast: bool) -> None:
-    captions: deque[tuple[float, str]] = deque()
-    t = 0.0
-    for caption, script in _SCENES:
-        captions.append((t, caption))
-        t += sum(step.seconds for step in parse_script(script))
-
-    def narrate(now: float) -> None:
-        while captions and captions[0][0] <= now:
-            status.say("")
-            status.say(captions.popleft()[1])
-
-    def on_event(event: Event) -> None:
-        narrate(event.t)
-        status.event(event)
-
-    def on_block(_: Samples) -> None:
-        narrate(runtime.recognizer.time)
-        status.update(runtime)
-
     spec = "sim:script=" + ";".join(script for _, script in _SCENES)
-    with (
-        open_status() as status,
-        open_source(spec, SourceRequest(fast=fast, expected=profile.stream)) as source,
-        Controls.load(
-            "presentation",
-            Bus.discover(status.problem),
-            gestures=profile.gestures,
-            dry_run=True,
-            on_action=status.action,
-            on_problem=status.problem,
-        ) as controls,
-    ):
-        runtime = Runtime(source, Recognizer(profile), controls, on_event=on_event, on_block=on_block)
-        runtime.run()
+    settings = RunSettings(fast=fast, dry_run=True)
+    with open_status() as status, Engine(spec, profile, "presentation", settings, _Narrator(status)) as engine:
+        engine.run()
+
+
+class _Narrator(Observer):
+    """Shows the run, with each scene's caption ahead of its events."""
+
+    def __init__(self, status: Status) -> None:
+        self._status = status
+        self._captions: deque[tuple[float, str]] = deque()
+        t = 0.0
+        for caption, script in _SCENES:
+            self._captions.append((t, caption))
+            t += sum(step.seconds for step in parse_script(script))
+
+    def event(self, event: Event) -> None:
+        self._narrate(event.t)
+        self._status.event(event)
+
+    def action(self, call: ActionCall) -> None:
+        self._status.action(call)
+
+    def problem(self, problem: str) -> None:
+        self._status.problem(problem)
+
+    def after_block(self, engine: Engine) -> None:
+        self._narrate(engine.recognizer.time)
+        self._status.after_block(engine)
+
+    def _narrate(self, now: float) -> None:
+        while self._captions and self._captions[0][0] <= now:
+            self._status.say("")
+            self._status.say(self._captions.popleft()[1])

@@ -13,7 +13,7 @@ from emgctl.events import Event
 if TYPE_CHECKING:
     from rich.text import Text
 
-    from emgctl.app.runtime import Runtime
+    from emgctl.app.engine import Engine
     from emgctl.mapping.calls import ActionCall
 
 _FRAME_S = 0.2  # Drawing one costs as much as several decisions.
@@ -48,25 +48,25 @@ class PanelStatus(Status):
         self._action, self._news = str(call), True
         super().action(call)
 
-    def _note(self, runtime: Runtime) -> None:
+    def _note(self, engine: Engine) -> None:
         """Blocks come far more often than frames. News is noted at once, since any block may be the last."""
         if (now := time.monotonic()) >= self._frame_due:
             self._frame_due = now + _FRAME_S
-            self._fill_rows(runtime)
+            self._fill_rows(engine)
             self._frame_ready.set()
         elif self._news:
-            self._fill_rows(runtime)
+            self._fill_rows(engine)
 
-    def _fill_rows(self, runtime: Runtime) -> None:
-        recognizer, self._news = runtime.recognizer, False
+    def _fill_rows(self, engine: Engine) -> None:
+        recognizer, self._news = engine.recognizer, False
         self._locked = recognizer.locked
         self._rows = {
             "state": "LOCKED" if self._locked else "UNLOCKED",
-            "layer": runtime.controls.layer if runtime.controls else "",
+            "layer": engine.layer,
             "levels": " ".join(self._bar(level) for level in recognizer.levels),
             "gesture": self._gesture,
             "action": self._action,
-            "source": runtime.source.status,
+            "source": engine.source.status,
             "problem": "; ".join(self._faults.values()),
             "advice": recognizer.advice,
         }

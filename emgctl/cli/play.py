@@ -51,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
     with redirect_stdout(sys.stderr if args.json else stdout):  # A plugin's prints must not spoil the JSON.
         bus = Bus.discover(_warn)
-        controls = Controls.load(
+        controls = Controls(
             args.mapping, bus, dry_run=args.dry_run, on_action=show, on_problem=_warn, on_reload=reloaded
         )
         if arm:

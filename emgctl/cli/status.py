@@ -4,34 +4,24 @@ from __future__ import annotations
 
 import json
 import math
-import os
 import sys
 from contextlib import ExitStack, redirect_stdout
 from queue import SimpleQueue
 from threading import Thread
 from typing import TYPE_CHECKING, NamedTuple, Self
 
+from emgctl.app.engine import Observer
 from emgctl.errors import EmgctlError, printable
 from emgctl.events import Event
 
 if TYPE_CHECKING:
-    from emgctl.app.runtime import Runtime
+    from emgctl.app.engine import Engine
     from emgctl.mapping.calls import ActionCall
+    from emgctl.mapping.model import Mapping
 
 _MOST_UNREAD_LINES = 200_000  # over an hour of held gestures, as JSON
 _AXIS_EVERY_S = 0.5
 _LOCK_REASONS = {"gesture": "by gesture", "idle": "after idling", "signal": "by a bad signal", "manual": "by hand"}
-
-
-def open_status(*, as_json: bool = False) -> Status:
-    """The display that suits where stdout goes."""
-    if as_json:
-        return JsonStatus()
-    if sys.stdout.isatty() and os.environ.get("TERM") != "dumb":
-        from emgctl.cli.panel import PanelStatus  # It imports this module.
-
-        return PanelStatus()
-    return Status()
 
 
 class Line(NamedTuple):
@@ -39,7 +29,7 @@ class Line(NamedTuple):
     is_problem: bool = False
 
 
-class Status:
+class Status(Observer):
     """Plain lines: what happens on stdout, problems and advice on stderr.
 
     They are written on a thread of their own, so that a paused terminal or a full pipe cannot keep a key down.
@@ -87,15 +77,18 @@ class Status:
         else:
             self._show_action(call)
 
-    def update(self, runtime: Runtime) -> None:
+    def reloaded(self, mapping: Mapping) -> None:
+        self.say(f"Reloaded {mapping.name}.")
+
+    def after_block(self, engine: Engine) -> None:
         """Take note of the state after a block. The run stops once nobody can read about it."""
         if self._failure:
-            runtime.stop()
+            engine.stop()
         elif self._lines.qsize() > _MOST_UNREAD_LINES:
             raise EmgctlError("nothing is reading the output", fix="send it to a file, or to a program that keeps up.")
         if self._unshown:
-            self._show_axes(runtime.recognizer.time)
-        self._note(runtime)
+            self._show_axes(engine.recognizer.time)
+        self._note(engine)
 
     def _show_axes(self, t: float) -> None:
         for label in [label for label in self._unshown if t >= self._axis_due_t.get(label, -math.inf)]:
@@ -105,8 +98,8 @@ class Status:
     def _show_action(self, call: ActionCall) -> None:
         self.say(f"{'':12}-> {call}")
 
-    def _note(self, runtime: Runtime) -> None:
-        if (advice := runtime.recognizer.advice) != self._advice:
+    def _note(self, engine: Engine) -> None:
+        if (advice := engine.recognizer.advice) != self._advice:
             self._advice = advice
             if advice:
                 self.problem(advice)

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.gui import theme
-from emgctl.gui.link import Link, usual_engine
+from emgctl.gui.link import Link, usual_backend
 from emgctl.gui.messages import State
 from emgctl.gui.window import Window
 from emgctl.storage.atomic import replacing
@@ -35,7 +35,7 @@ def application(theme_name: str | None = None) -> QApplication:
 def show(commands: Commands, theme_name: str | None, screenshot: Path | None = None) -> int:
     """Run the window until it is closed, or has been saved as a picture. Returns the exit status."""
     app = application(theme_name)
-    link = Link(partial(usual_engine, quiet=screenshot is not None))
+    link = Link(partial(usual_backend, quiet=screenshot is not None))
     try:
         window = _Sitter(link) if screenshot else Window(link)
         for command in commands:

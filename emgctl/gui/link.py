@@ -1,6 +1,6 @@
-"""The engine in a process of its own.
+"""The backend in a process of its own.
 
-Threads would share Python's lock with the drawing, and a frame would hold up a gesture. Apart, the engine also
+Threads would share Python's lock with the drawing, and a frame would hold up a gesture. Apart, the backend also
 outlives a window that crashes, for as long as it takes to release the outputs.
 """
 
@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from emgctl.gui.messages import Block, Reading
 
 if TYPE_CHECKING:
-    from emgctl.gui.engine import Engine
+    from emgctl.gui.backend import Backend
 
 Post = Callable[[object], None]
 
@@ -24,19 +24,21 @@ _BUSY_WAIT_S = 0.5
 _RELEASE_WAIT_S = 30.0  # A drone may have to land.
 
 
-def usual_engine(post: Post, **options: bool) -> "Engine":
-    from emgctl.gui.coach import Coach  # It takes seconds to import, and the window need not wait.
+def usual_backend(post: Post, **options: bool) -> "Backend":
+    from emgctl.gui.calibrating_backend import (
+        CalibratingBackend,  # It takes seconds to import, and the window need not wait.
+    )
 
-    return Coach(post, **options)
+    return CalibratingBackend(post, **options)
 
 
 class Link:
-    """`make_engine(post)` is called in the new process."""
+    """`make_backend(post)` is called in the new process."""
 
-    def __init__(self, make_engine: Callable[[Post], "Engine"] = usual_engine) -> None:
+    def __init__(self, make_backend: Callable[[Post], "Backend"] = usual_backend) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs, make_engine), name="emgctl engine")
+        self._process = context.Process(target=_serve, args=(theirs, make_backend), name="emgctl backend")
         self._process.start()
         theirs.close()
         self.alive = True
@@ -65,7 +67,7 @@ class Link:
                 self._process.join(_RELEASE_WAIT_S)
 
 
-def _serve(pipe: Any, make_engine: Callable[[Post], "Engine"]) -> None:
+def _serve(pipe: Any, make_backend: Callable[[Post], "Backend"]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The window hears it too, and closes the pipe.
     for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
         if hasattr(signal, name):
@@ -86,12 +88,12 @@ def _serve(pipe: Any, make_engine: Callable[[Post], "Engine"]) -> None:
             with suppress(EOFError, OSError):
                 while True:
                     command, arguments = pipe.recv()
-                    engine.submit(command, *arguments)
+                    backend.submit(command, *arguments)
         finally:
-            engine.close()
+            backend.close()
 
     with suppress(KeyboardInterrupt):
-        engine = make_engine(post)
+        backend = make_backend(post)
         for work in (write, read):
             threading.Thread(target=work, name=work.__name__, daemon=True).start()
-        engine.serve()
+        backend.serve()

@@ -1,4 +1,4 @@
-"""What the engine tells the window, besides events, action calls, prompts and findings. All of it can be pickled."""
+"""What the backend tells the window, besides events, action calls, prompts and findings. All of it can be pickled."""
 
 from __future__ import annotations
 

@@ -24,7 +24,7 @@ from emgctl.gui import theme
 Part = QWidget | QLayout | None  # None is room that stretches
 Parts = Part | tuple[Part, int]  # with its share of the spare room
 CENTRE = Qt.AlignmentFlag.AlignCenter
-# The engine words its fixes for the terminal too.
+# The backend words its fixes for the terminal too.
 _IN_THE_WINDOW = {"with --channels": "under Channels when you calibrate", "a lower --sensitivity": "a higher threshold"}
 
 

@@ -51,7 +51,7 @@ def problems():
 def controls_for(tmp_path, problems):
     def make(mapping, dry_run=False, on_action=lambda call: None, **plugins):
         path, bus = write_mapping(tmp_path, mapping), bus_of(**plugins)
-        return Controls.load(path, bus, dry_run=dry_run, on_action=on_action, on_problem=problems.append)
+        return Controls(path, bus, dry_run=dry_run, on_action=on_action, on_problem=problems.append)
 
     return make
 

@@ -30,7 +30,7 @@ class Editing:
     def __init__(self, folder):
         self.desk, self.told = Fussy(), []
         self.path = Path(write_mapping(folder, FIRST))
-        self.controls = Controls.load(
+        self.controls = Controls(
             str(self.path),
             bus_of(desk=self.desk),
             gestures=["a", "b"],

@@ -62,7 +62,7 @@ def play(tmp_path):
         """The events and the actions, with the time at which each went out."""
         (tmp_path / "m.yaml").write_text(f"bindings: {bindings}")
         events, actions = [], []
-        with Controls.load(
+        with Controls(
             str(tmp_path / "m.yaml"),
             Bus.discover(pytest.fail),
             dry_run=True,

@@ -16,7 +16,7 @@ NOTE = (
 
 def play(folder, *steps):
     path, bus = write_mapping(folder, json.dumps({"bindings": {"a": steps}})), bus_of(program=emgctl_program)
-    with Controls.load(path, bus, on_action=lambda _: None, on_problem=pytest.fail) as controls:
+    with Controls(path, bus, on_action=lambda _: None, on_problem=pytest.fail) as controls:
         controls.handle(Event(0, "start", "a"))
     assert not controls.failed
 

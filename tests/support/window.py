@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from emgctl.gui.app import application
-from emgctl.gui.link import Link, usual_engine
+from emgctl.gui.link import Link, usual_backend
 from emgctl.gui.window import Window
 
 PATIENCE_S = 120
@@ -42,7 +42,7 @@ def rows(table):
 def open_window():
     """The simulated arm follows cues at full speed in it."""
     application("light")
-    window = Window(Link(partial(usual_engine, fast=True, quiet=True)))
+    window = Window(Link(partial(usual_backend, fast=True, quiet=True)))
     try:
         window.show()
         window.activateWindow()

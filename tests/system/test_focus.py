@@ -14,7 +14,7 @@ MAPPING = """
 
 def controls_for(folder, desk, problems):
     path = write_mapping(folder, MAPPING)
-    return Controls.load(path, bus_of(desk=desk), on_action=lambda _: None, on_problem=problems.append)
+    return Controls(path, bus_of(desk=desk), on_action=lambda _: None, on_problem=problems.append)
 
 
 def test_the_layer_follows_real_windows_under_a_window_manager(screen, tmp_path):

@@ -9,10 +9,10 @@ from emgctl.diagnosis.finding import Finding
 from emgctl.events import Event
 from emgctl.gui.confidence import ConfidenceBar
 from emgctl.gui.history import History
+from emgctl.gui.live_pictures import picture_for
 from emgctl.gui.messages import Reading, State
 from emgctl.gui.pages.page import Page, Send
 from emgctl.gui.plots import SignalPlot, SpectrumPlot
-from emgctl.gui.stages import stage_for
 from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, row, table
 from emgctl.mapping.calls import ActionCall
 
@@ -49,8 +49,8 @@ class MonitorPage(Page):
         self._filtered.setChecked(True)
         self.bars: dict[str, ConfidenceBar] = {}
         self._gestures, self._advice = Scrolled(), Note()
-        self.stage, self._caption = stage_for(None), label(kind="strong", centred=True)
-        self._stage_box = column((self.stage, 1), self._caption, spacing=4)
+        self.picture, self._caption = picture_for(None), label(kind="strong", centred=True)
+        self._picture_box = column((self.picture, 1), self._caption, spacing=4)
         self.log = table("Log", "Time", "What", "Detail")
         self.log.setColumnWidth(0, 70)
         self.log.setColumnWidth(1, 80)
@@ -67,7 +67,7 @@ class MonitorPage(Page):
             (self._gestures, 1),
             label("Drag a mark to set its threshold.", "muted", wrap=True),
         )
-        now = card((self._stage_box, 1))
+        now = card((self._picture_box, 1))
         for side in (gestures, now):
             side.setFixedWidth(280)
         top = row((signal, 1), column((now, 3), (gestures, 5), spacing=14), spacing=14)
@@ -101,8 +101,8 @@ class MonitorPage(Page):
             for gesture, bar in self.bars.items():
                 bar.set_confidence(message.confidences.get(gesture, 0), held=gesture == self._held)
         elif isinstance(message, Event):
-            self.stage.hear(message)
-            self._caption.setText(self.stage.caption)
+            self.picture.hear(message)
+            self._caption.setText(self.picture.caption)
             if message.type in ("start", "end"):
                 self._held = message.gesture if message.type == "start" else None
             if words := _described(message):
@@ -131,12 +131,12 @@ class MonitorPage(Page):
             bar.valueChanged.connect(partial(self._set_threshold, gesture))
         hint = [] if self.bars else [label("Calibrate, and your gestures will show here.", wrap=True)]
         self._gestures.fill(column(*self.bars.values(), *hint, spacing=0))
-        old, self.stage = self.stage, stage_for(state.profile)
-        self.stage.setMinimumHeight(110)
-        self._stage_box.replaceWidget(old, self.stage)
+        old, self.picture = self.picture, picture_for(state.profile)
+        self.picture.setMinimumHeight(110)
+        self._picture_box.replaceWidget(old, self.picture)
         old.hide()
         old.deleteLater()
-        self._caption.setText(self.stage.caption if state.profile else "no profile")
+        self._caption.setText(self.picture.caption if state.profile else "no profile")
 
     def _set_threshold(self, gesture: str, percent: int) -> None:
         self.send("set_threshold", gesture, percent / 100)

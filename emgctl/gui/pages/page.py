@@ -20,10 +20,10 @@ class Page(QWidget):
         self.send = send
 
     def show_state(self, state: State, before: State) -> None:
-        """The engine's state has changed."""
+        """The backend's state has changed."""
 
     def hear(self, message: object) -> None:
-        """Any other message of the engine's, whether or not this view is shown."""
+        """Any other message of the backend's, whether or not this view is shown."""
 
     def draw(self, history: History | None) -> None:
         """Once a frame, while this view is shown."""

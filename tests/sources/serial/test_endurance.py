@@ -49,7 +49,7 @@ class Rig:
     def __init__(self, folder, profile, board, on_block=lambda _: None):
         (folder / "walk.yaml").write_text("bindings: {while flexion: {key: w}}")
         self.events = []
-        self.controls = Controls.load(
+        self.controls = Controls(
             str(folder / "walk.yaml"),
             Bus.discover(print),
             gestures=profile.gestures,

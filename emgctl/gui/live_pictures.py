@@ -13,7 +13,7 @@ _WIDEST_CM = 12
 _MOST_DIGITS = 7
 
 
-class Stage(Drawing):
+class LivePicture(Drawing):
     caption = "relaxed"
 
     def hear(self, event: Event) -> None:
@@ -21,14 +21,14 @@ class Stage(Drawing):
             self.caption = str(event.gesture) if event.type == "start" else "relaxed"
 
 
-class HandStage(Stage, GestureDrawing):
+class HandPicture(LivePicture, GestureDrawing):
     def hear(self, event: Event) -> None:
         super().hear(event)
         if event.type in ("start", "end"):
             self.set_gesture(str(event.gesture) if event.type == "start" else REST)
 
 
-class ZoomStage(Stage):
+class ZoomPicture(LivePicture):
     """A landscape that zooms with the pinch."""
 
     canvas = (160.0, 100.0)
@@ -59,7 +59,7 @@ class ZoomStage(Stage):
             painter.drawPolygon([QPointF(*corner) for corner in corners])
 
 
-class StickStage(Stage):
+class StickPicture(LivePicture):
     """A joystick that follows the thumb."""
 
     position = (0.0, 0.0)
@@ -85,7 +85,7 @@ class StickStage(Stage):
         painter.drawPoint(QPointF(x, y))
 
 
-class DigitStage(Stage):
+class DigitPicture(LivePicture):
     """The digits written so far."""
 
     canvas = (200.0, 80.0)
@@ -107,11 +107,11 @@ class DigitStage(Stage):
         polyline(painter, (8, 62), (192, 62))
 
 
-def stage_for(profile: ProfileInfo | None) -> Stage:
+def picture_for(profile: ProfileInfo | None) -> LivePicture:
     if profile is None:
-        return HandStage()
+        return HandPicture()
     if "distance" in profile.values:
-        return ZoomStage()
+        return ZoomPicture()
     if set(profile.gestures) <= set(THUMB_WAYS):
-        return StickStage()
-    return DigitStage() if all(name.isdecimal() for name in profile.gestures) else HandStage()
+        return StickPicture()
+    return DigitPicture() if all(name.isdecimal() for name in profile.gestures) else HandPicture()

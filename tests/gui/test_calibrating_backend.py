@@ -1,14 +1,14 @@
 from emgctl.diagnosis.finding import Finding
-from emgctl.gui.coach import Coach
+from emgctl.gui.calibrating_backend import CalibratingBackend
 from support.arm import trained
 
 
 def after_dropping_open(mapping):
     posted = []
-    coach = Coach(posted.append, quiet=True)
-    coach.adopt(trained())
-    coach.use_mapping(mapping)
-    coach.drop("open")
+    backend = CalibratingBackend(posted.append, quiet=True)
+    backend.adopt(trained())
+    backend.use_mapping(mapping)
+    backend.drop("open")
     return posted[-1]
 
 

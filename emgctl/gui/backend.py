@@ -6,12 +6,13 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
-from emgctl.app.controls import Controls
-from emgctl.app.runtime import Runtime
+from emgctl.app.desktop import Desktop
+from emgctl.app.engine import Engine, Observer
+from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
 from emgctl.calibration.choices import preset_of
 from emgctl.calibration.draft import Draft
@@ -22,17 +23,15 @@ from emgctl.events import Event, Samples
 from emgctl.gui import summaries
 from emgctl.gui.messages import Devices, Reading, State
 from emgctl.gui.watching import Watched, usual_filter
+from emgctl.mapping.calls import ActionCall
 from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
 from emgctl.mapping.model import Mapping
 from emgctl.methods.registry import find_method
 from emgctl.options import LockRule, Tuning
-from emgctl.recognition.recognizer import Recognizer
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import open_source
 from emgctl.storage.home import last_source, remember
 from emgctl.storage.profile import Profile
-from emgctl.system.hotkeys import LOCK_KEY, STOP_KEY, Hotkeys
-from emgctl.system.sounds import Sounds
 
 Command = tuple[str, tuple[Any, ...]]
 
@@ -44,9 +43,10 @@ class Interrupted(Exception):
     """Another command has come."""
 
 
-class Engine:
+class Backend(Observer):
     """A command is the name of a public method, with its arguments. `submit` may be called from any thread.
 
+    It keeps the source open, and lends it to a new engine after each command that changes the run.
     With `quiet` there are no sounds or hotkeys, and nothing is remembered.
     """
 
@@ -60,10 +60,10 @@ class Engine:
         self._commands: deque[Command] = deque()
         self._wake = threading.Event()
         self._closing = False
-        self._bus = Bus.discover(self._warn)
-        self._sounds = Sounds(self._warn)
+        self._bus = Bus.discover(self.problem)
+        self._desktop = None if quiet else Desktop(self.problem, on_stop=lambda: self.submit("set_output", False))
         self._mapping: Mapping | None = None
-        self._runtime: Runtime | None = None
+        self._engine: Engine | None = None
 
     def submit(self, name: str, *arguments: object) -> None:
         self._commands.append((name, arguments))
@@ -71,10 +71,8 @@ class Engine:
 
     def serve(self) -> None:
         """Run until `close`. However it ends, outputs are released and the device is given back."""
-        logging.getLogger().addHandler(_Warnings(self._warn))
-        self._sounds.enabled = not self._quiet
-        keys = {LOCK_KEY: lambda: self.submit("toggle_lock"), STOP_KEY: lambda: self.submit("set_output", False)}
-        with ExitStack() as exits, self._sounds, Hotkeys({} if self._quiet else keys, self._warn):
+        logging.getLogger().addHandler(_Warnings(self.problem))
+        with self._desktop or nullcontext(), ExitStack() as exits:
             exits.callback(self.disconnect)
             self.update()
             while not self._closing:
@@ -167,15 +165,32 @@ class Engine:
         self.update(output=bool(on and self.source and self.profile and self._mapping))
 
     def toggle_lock(self) -> None:
-        if self._runtime:
-            self._runtime.toggle_lock()
+        if self._engine:
+            self._engine.toggle_lock()
 
     def set_threshold(self, gesture: str, threshold: float) -> None:
-        if self._runtime and gesture in self.state.thresholds:
+        if self._engine and gesture in self.state.thresholds:
             self.dragged[gesture] = threshold
-            self._runtime.overrides = Tuning(thresholds=dict(self.dragged))
-            self._runtime.recognizer.retune(self._tuning())
+            self._engine.retune(self._own_tuning())
             self.update(thresholds=self._thresholds())
+
+    def event(self, event: Event) -> None:
+        self.post(event)
+
+    def action(self, call: ActionCall) -> None:
+        self.post(call)
+
+    def problem(self, problem: str) -> None:
+        title, _, rest = problem.partition("\n")
+        self.post(Finding("warning", title, rest))
+
+    def reloaded(self, mapping: Mapping) -> None:
+        self._take_mapping(mapping)
+
+    def after_block(self, engine: Engine) -> None:
+        recognizer = engine.recognizer
+        self.post(Reading(recognizer.locked, recognizer.confidences, engine.layer, recognizer.advice))
+        self.check_commands()
 
     def _obey(self) -> None:
         name, arguments = self._commands.popleft()
@@ -192,10 +207,6 @@ class Engine:
             unexpected = Finding("problem", f"unexpected {type(error).__name__}", f"{error}.")
             self.post(Finding.of(error) if isinstance(error, EmgctlError) else unexpected)
 
-    def _warn(self, problem: str) -> None:
-        title, _, rest = problem.partition("\n")
-        self.post(Finding("warning", title, rest))
-
     def _load_mapping(self, name: str) -> None:
         path, self._mapping = find_mapping(name), None
         names = (self.profile.gestures, self.profile.followable) if self.profile else (None, None)
@@ -206,26 +217,21 @@ class Engine:
 
     def _take_mapping(self, mapping: Mapping) -> None:
         self._mapping = mapping
-        self.update(mapping=summaries.mapping_info(mapping, self._lock()), thresholds=self._thresholds())
+        lock = lock_in_force(self.profile, mapping) if self.profile else mapping.lock or LockRule()
+        self.update(mapping=summaries.mapping_info(mapping, lock), thresholds=self._thresholds())
 
-    def _lock(self) -> LockRule:
-        return (self._mapping and self._mapping.lock) or (self.profile.lock if self.profile else LockRule())
-
-    def _tuning(self) -> Tuning:
-        return Tuning(thresholds=dict(self.dragged)).over(self._mapping.tuning if self._mapping else Tuning())
+    def _own_tuning(self) -> Tuning:
+        return Tuning(thresholds=dict(self.dragged))
 
     def _thresholds(self) -> dict[str, float]:
         if not self.profile:
             return {}
-        needed = find_method(self.profile.method).thresholds(
-            self.profile.model, self._tuning().over(self.profile.tuning)
-        )
+        tuning = tuning_in_force(self.profile, self._mapping, self._own_tuning())
+        needed = find_method(self.profile.method).thresholds(self.profile.model, tuning)
         return dict(zip(self.profile.gestures, needed, strict=True))
 
     def _request(self) -> SourceRequest:
-        if not self.profile:
-            return SourceRequest()
-        return SourceRequest(expected=self.profile.stream, gestures=self.profile.gestures, lock=self._lock())
+        return source_request(self.profile, self._mapping, RunSettings()) if self.profile else SourceRequest()
 
     def _stream(self) -> None:
         """Show the signal, and recognise it if there is a profile, until a command comes or the source ends."""
@@ -237,8 +243,8 @@ class Engine:
             # Once cued, the simulated arm waits for more cues. A new one shows off the profile's gestures.
             source = self.open(self.state.source, self._request()) if self.simulated else self.source
             drain(source)
-            if recognizer := self._recognizer(source):
-                self._run(source, recognizer)
+            if engine := self._engine_on(source):
+                self._run(engine)
             else:
                 self._watch(source)
         except Interrupted:
@@ -254,11 +260,21 @@ class Engine:
     def simulated(self) -> bool:
         return self.state.source.partition(":")[0] == "sim"
 
-    def _recognizer(self, source: Source) -> Recognizer | None:
+    def _engine_on(self, source: Source) -> Engine | None:
         if not self.profile:
             return None
+        settings = RunSettings(dry_run=not self.state.output, remember=not self._quiet, tuning=self._own_tuning())
         try:
-            return Recognizer(self.profile, stream=source.stream, lock=self._lock(), tuning=self._tuning())
+            return Engine(
+                self.state.source,
+                self.profile,
+                self._mapping,
+                settings,
+                self,
+                desktop=self._desktop,
+                bus=self._bus,
+                opened=source,
+            )
         except EmgctlError as error:
             self.update(output=False)
             self.post(Finding("warning", error.message, error.cause, "choose another profile, or calibrate."))
@@ -275,47 +291,20 @@ class Engine:
                     if sum(map(len, first)) >= source.stream.rate:
                         self.update(sos=usual_filter(first, source.stream))
 
-    def _run(self, source: Source, recognizer: Recognizer) -> None:
-        assert self.profile is not None
-        lock = self._lock()
-        # A replay or the simulated arm must not stand in for the sensor in tomorrow's talk.
-        if not self._quiet and self.state.source.partition(":")[0] not in ("sim", "file"):
-            remember(self.profile.path, self.state.source)
+    def _run(self, engine: Engine) -> None:
         with ExitStack() as exits:
             exits.callback(self._save_thresholds)
             exits.callback(self.update, running=False)
-            exits.callback(setattr, self, "_runtime", None)
-            controls = exits.enter_context(self._controls(self._mapping, self.profile)) if self._mapping else None
-
-            def on_block(_: Samples) -> None:
-                layer = controls.layer if controls else ""
-                self.post(Reading(recognizer.locked, recognizer.confidences, layer, recognizer.advice))
-                self.check_commands()
-
-            overrides = Tuning(thresholds=dict(self.dragged))
-            self._runtime = Runtime(
-                source, recognizer, controls, on_block=on_block, on_event=self._on_event, overrides=overrides
+            exits.callback(setattr, self, "_engine", None)
+            self._engine = exits.enter_context(engine)
+            conditioning = find_method(engine.profile.method).conditioning(engine.profile.model)
+            self.update(
+                running=True,
+                lock=str(engine.lock) if engine.lock.gesture else "",
+                thresholds=self._thresholds(),
+                sos=conditioning.sos if conditioning else None,
             )
-            conditioning = find_method(self.profile.method).conditioning(self.profile.model)
-            sos = conditioning.sos if conditioning else None
-            self.update(running=True, lock=str(lock) if lock.gesture else "", thresholds=self._thresholds(), sos=sos)
-            self._runtime.run()
-
-    def _controls(self, mapping: Mapping, profile: Profile) -> Controls:
-        return Controls(
-            mapping,
-            self._bus,
-            gestures=profile.gestures,
-            values=profile.followable,
-            dry_run=not self.state.output,
-            on_action=self.post,
-            on_problem=self._warn,
-            on_reload=self._take_mapping,
-        )
-
-    def _on_event(self, event: Event) -> None:
-        self._sounds.hear(event)
-        self.post(event)
+            engine.run()
 
     def _save_thresholds(self) -> None:
         if not self.profile:

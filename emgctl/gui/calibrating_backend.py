@@ -1,4 +1,4 @@
-"""The engine's commands that show cues, or change the profile."""
+"""The backend's commands that show cues, or change the profile."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from emgctl.calibration.session import Prompt
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.gui import summaries
-from emgctl.gui.engine import Engine, Interrupted
+from emgctl.gui.backend import Backend, Interrupted
 from emgctl.gui.messages import Task
 from emgctl.options import LockRule, Tuning
 from emgctl.simulation.arm import Arm
@@ -25,7 +25,7 @@ from emgctl.training.fit import train
 from emgctl.training.sync import sync
 
 
-class Coach(Engine):
+class CalibratingBackend(Backend):
     """With `fast`, the simulated arm follows cues at full speed."""
 
     def __init__(self, post: Callable[[object], None], *, quiet: bool = False, fast: bool = False) -> None:

@@ -1,0 +1,187 @@
+"""One run, from opening the source to releasing the last key. Every front end goes through it."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack, nullcontext
+from typing import TYPE_CHECKING, Self
+
+from emgctl.app.controls import Controls
+from emgctl.app.runtime import Runtime
+from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force, usual_source
+from emgctl.bus import Bus
+from emgctl.recognition.recognizer import Recognizer
+from emgctl.sources.registry import BUILT_IN, open_source
+from emgctl.storage.home import remember, source_to_keep
+
+if TYPE_CHECKING:
+    from emgctl.app.desktop import Desktop
+    from emgctl.events import Event
+    from emgctl.mapping.calls import ActionCall
+    from emgctl.mapping.model import Mapping
+    from emgctl.options import Tuning
+    from emgctl.sources.base import Source
+    from emgctl.storage.profile import Profile
+
+
+class Observer:
+    """How a front end hears about a run. It overrides what it shows.
+
+    `problem` is called on any thread. The rest are called on the engine's, where waiting would keep a key down.
+    """
+
+    def event(self, event: Event) -> None:
+        """The recogniser has seen something. The mapping hears of it next."""
+
+    def action(self, call: ActionCall) -> None:
+        """An action has gone to its plugin, or would have in a dry run."""
+
+    def problem(self, problem: str) -> None:
+        """Something is wrong, and the run goes on."""
+
+    def reloaded(self, mapping: Mapping) -> None:
+        """The mapping's file was saved, and this is now in force."""
+
+    def after_block(self, engine: Engine) -> None:
+        """Called after each block's events, and also while no samples come. Raising ends the run."""
+
+
+class Engine:
+    """Entering starts the plugins and opens the source, `run` does the work, and leaving releases everything.
+
+    Do those three on one thread. `stop`, `set_locked` and `toggle_lock` may be called from any, and `stop` at any time.
+
+    `spec` names the source, and None is the profile's usual one. A front end that keeps a source between runs lends it
+    as `opened`: the engine leaves that open, and refuses at once if the profile does not fit it. With no mapping there
+    are only events, and no plugin starts.
+    """
+
+    def __init__(
+        self,
+        spec: str | None,
+        profile: Profile,
+        mapping: str | Mapping | None,
+        settings: RunSettings,
+        observer: Observer,
+        *,
+        desktop: Desktop | None = None,
+        bus: Bus | None = None,
+        opened: Source | None = None,
+    ) -> None:
+        self.spec = spec or usual_source(profile)
+        self.profile = profile
+        self._settings = settings
+        self._observer = observer
+        self._desktop = desktop
+        self._bus = bus
+        self._stopped = False
+        self._exits = ExitStack()
+        self._controls = None if mapping is None else self._controls_for(mapping)
+        self.lock = lock_in_force(profile, self.mapping)  # A reload does not change it.
+        self._runtime = self._runtime_on(opened) if opened else None
+
+    @property
+    def mapping(self) -> Mapping | None:
+        return self._controls.mapping if self._controls else None
+
+    @property
+    def layer(self) -> str:
+        return self._controls.layer if self._controls else ""
+
+    @property
+    def failed(self) -> bool:
+        """Whether a plugin has been cut off, or has failed to release or to stop."""
+        return bool(self._controls and self._controls.failed)
+
+    @property
+    def source(self) -> Source:
+        return self._entered.source
+
+    @property
+    def recognizer(self) -> Recognizer:
+        return self._entered.recognizer
+
+    def __enter__(self) -> Self:
+        with ExitStack() as exits:
+            # The plugins start first, so that no samples pile up meanwhile. They also stop first: a device that is
+            # slow to let go must not keep a key down.
+            device = exits.enter_context(ExitStack())
+            if self._controls:
+                exits.enter_context(self._controls)
+            self._runtime = self._runtime or self._runtime_on(device.enter_context(self._open_source()))
+            if self._settings.remember:
+                remember(self.profile.path, source_to_keep(self.profile, self.spec))
+            self._exits = exits.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._exits.close()
+
+    def run(self) -> None:
+        """Run until the source ends or `stop` is called."""
+        if not self._stopped:
+            with self._desktop.serving(self._entered) if self._desktop else nullcontext():
+                self._entered.run()
+
+    def stop(self) -> None:
+        self._stopped = True
+        if self._runtime:
+            self._runtime.stop()
+
+    def set_locked(self, locked: bool) -> None:
+        self._entered.set_locked(locked)
+
+    def toggle_lock(self) -> None:
+        self._entered.toggle_lock()
+
+    def retune(self, tuning: Tuning) -> None:
+        """Put this in the place of the settings' tuning. Call it on the engine's thread."""
+        self.recognizer.retune(tuning_in_force(self.profile, self.mapping, tuning))
+        self._entered.overrides = tuning
+
+    @property
+    def _entered(self) -> Runtime:
+        assert self._runtime, "the engine has not been entered"
+        return self._runtime
+
+    def _plugins(self) -> Bus:
+        self._bus = self._bus or Bus.discover(self._observer.problem)
+        return self._bus
+
+    def _controls_for(self, mapping: str | Mapping) -> Controls:
+        return Controls(
+            mapping,
+            self._plugins(),
+            gestures=self.profile.gestures,
+            values=self.profile.followable,
+            dry_run=self._settings.dry_run,
+            on_action=self._observer.action,
+            on_problem=self._observer.problem,
+            on_reload=self._observer.reloaded,
+        )
+
+    def _open_source(self) -> Source:
+        extra = None if self.spec.partition(":")[0] in BUILT_IN else self._plugins().sources
+        return open_source(self.spec, source_request(self.profile, self.mapping, self._settings), extra)
+
+    def _runtime_on(self, source: Source) -> Runtime:
+        own = self._settings.tuning
+        recognizer = Recognizer(
+            self.profile,
+            stream=source.stream,
+            channels=self._settings.channels,
+            lock=self.lock,
+            tuning=tuning_in_force(self.profile, self.mapping, own),
+        )
+        return Runtime(
+            source,
+            recognizer,
+            self._controls,
+            on_event=self._on_event,
+            on_block=lambda _: self._observer.after_block(self),
+            overrides=own,
+        )
+
+    def _on_event(self, event: Event) -> None:
+        if self._desktop:
+            self._desktop.sounds.hear(event)
+        self._observer.event(event)

@@ -1,0 +1,51 @@
+"""What a run is asked for, and how the profile, the mapping and the user's own choices combine."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from emgctl.errors import EmgctlError
+from emgctl.mapping.model import Mapping
+from emgctl.options import LockRule, ReadOptions, Tuning
+from emgctl.sources.base import SourceRequest
+from emgctl.storage.home import last_source
+from emgctl.storage.profile import Profile
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSettings:
+    fast: bool = False  # read a file or the simulated arm at full speed
+    dry_run: bool = False  # report the actions, and start no plugin
+    remember: bool = False  # make the profile and the source the defaults
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    channels: Sequence[int] | None = None  # of the source, from 1
+    tuning: Tuning = field(default_factory=Tuning)  # overrules the mapping's and the profile's
+
+
+def usual_source(profile: Profile) -> str:
+    """The source to read when none is named."""
+    if spec := last_source(profile):
+        return spec
+    raise EmgctlError(
+        "there is no source to read",
+        cause="this profile has not been used with one yet.",
+        fix="name one with --source, such as --source sim or --source file:recording.csv.",
+    )
+
+
+def lock_in_force(profile: Profile, mapping: Mapping | None) -> LockRule:
+    return (mapping and mapping.lock) or profile.lock
+
+
+def tuning_in_force(profile: Profile, mapping: Mapping | None, own: Tuning) -> Tuning:
+    return own.over(mapping.tuning if mapping else Tuning()).over(profile.tuning)
+
+
+def source_request(profile: Profile, mapping: Mapping | None, settings: RunSettings) -> SourceRequest:
+    return SourceRequest(
+        rate=settings.reading.rate,
+        reading=settings.reading,
+        fast=settings.fast,
+        expected=profile.stream,
+        gestures=profile.gestures,
+        lock=lock_in_force(profile, mapping),
+    )
