@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from emgctl.actions import Action, Parameter
+    from emgctl.api.engine import Engine
+    from emgctl.api.training import train
     from emgctl.bus import hookimpl
     from emgctl.errors import EmgctlError
     from emgctl.events import Event, Stream
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Action",
     "EmgctlError",
+    "Engine",
     "Event",
     "Parameter",
     "Profile",
@@ -31,11 +34,13 @@ __all__ = [
     "TrajectoryClassifier",
     "WindowClassifier",
     "hookimpl",
+    "train",
 ]
 
 _HOMES = {
     "Action": "actions",
     "EmgctlError": "errors",
+    "Engine": "api.engine",
     "Event": "events",
     "Parameter": "actions",
     "Profile": "storage.profile",
@@ -46,6 +51,7 @@ _HOMES = {
     "TrajectoryClassifier": "methods.strokes.estimator",
     "WindowClassifier": "training.window_classifier",
     "hookimpl": "bus",
+    "train": "api.training",
 }
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import emgctl
 from emgctl import Stream
 from emgctl.bus import Bus
 from emgctl.cli import COMMANDS, _parser, main
@@ -83,6 +84,20 @@ def test_the_commands_run_in_their_order(page, tmp_path, monkeypatch, capsys):
             status, said = main(words), capsys.readouterr()
             # With no display here, `doctor` rightly finds a problem.
             assert status == 0 or (words[0] == "doctor" and "error:" not in said.err), (words, said)
+
+
+def test_the_python_examples_print_what_their_comments_say(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write_recording(recording_for([], 0), Path("cues.csv"))
+    names = {}
+    for example in blocks(ROOT / "docs/python.md", "python"):
+        exec(example, names)
+        assert [", ".join(capsys.readouterr().out.splitlines())] == re.findall(r"print\(.*  # (.*)", example)
+
+
+def test_every_public_name_is_listed():
+    table = (ROOT / "docs/python.md").read_text(encoding="utf-8").partition("## The public names")[2]
+    assert [name for name in emgctl.__all__ if f"`{name}`" not in table or not hasattr(emgctl, name)] == []
 
 
 @each_page

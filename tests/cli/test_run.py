@@ -57,6 +57,13 @@ def test_json_is_events_and_actions_alone(profile):
     assert [kind for kind in types if kind not in ("update", "rejected")] == ["start", "action", "end"] * 2
 
 
+def test_json_with_no_mapping_is_the_events_alone(profile):
+    words = ["run", "--fast", "--source", f"sim:script={TALK}", "--profile", profile]
+    types = [json.loads(line)["type"] for line in emgctl(*words, "--json").stdout.splitlines()]
+    assert [kind for kind in types if kind not in ("update", "rejected")] == ["start", "end"] * 2
+    assert "give a MAPPING" in emgctl(*words, status=2).stderr
+
+
 def test_the_simulated_arm_unlocks_by_itself(tmp_path):
     trained(lock="double flexion").save(tmp_path / "me.emgctl")
     shown = dry_run("--source", "sim:seconds=20", "--profile", tmp_path / "me.emgctl").stdout

@@ -1,0 +1,1 @@
+"""`emgctl.Engine` and `emgctl.train`: the front end for Python scripts."""
