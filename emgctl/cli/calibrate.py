@@ -39,6 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     choices, draft = _resumed(args) if args.resume else _chosen(args)
+    if choices.source.partition(":")[0] == "file":
+        raise EmgctlError(
+            "a recording cannot follow cues",
+            cause="its gestures would be labelled with cues that nobody saw.",
+            fix=f"if it has labels, train on it: emgctl train {choices.source.partition(':')[2] or 'FILE'} -o NAME",
+        )
     preset = choices.resolved()
     _check_writable(Path(choices.output))
     request = SourceRequest(rate=choices.rate, fast=args.fast, gestures=tuple(preset.gestures))

@@ -47,6 +47,7 @@ def test_what_was_recorded_survives_a_crash_and_is_resumed(tmp_path):
     [
         (["--gestures", "a,rest"], "cannot name a gesture"),
         (["--gestures", "a,b", "--lock", "double c"], "not one of the gestures"),
+        (["--source", "file:talk.csv"], "emgctl train talk.csv"),
         (["--channels", "9"], "no channel 9"),
         (["-o", f"{__file__}/me.emgctl"], "cannot save"),
     ],
