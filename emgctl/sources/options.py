@@ -1,15 +1,17 @@
 """The `name=value` parts of a source's argument."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from emgctl.errors import EmgctlError, did_you_mean
 
 
-def split_option(source: str, part: str, known: Collection[str]) -> tuple[str, str]:
-    """The name, which must be a known one, and the value."""
+def split_option(
+    source: str, part: str, known: Collection[str], fixes: Mapping[str, str] | None = None
+) -> tuple[str, str]:
+    """The name, which must be a known one, and the value. `fixes` has advice for some names that are not."""
     name, _, value = (word.strip() for word in part.partition("="))
     if name not in known:
-        raise EmgctlError(f'{source} has no option "{name}"', fix=did_you_mean(name, known))
+        raise EmgctlError(f'{source} has no option "{name}"', fix=(fixes or {}).get(name) or did_you_mean(name, known))
     return name, value
 
 

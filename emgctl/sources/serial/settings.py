@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from emgctl.errors import EmgctlError, did_you_mean
+from emgctl.sources.options import split_option
 from emgctl.sources.serial.chords import ChordsFraming
 from emgctl.sources.serial.framing import MAX_CHANNELS, Framing
 from emgctl.sources.serial.native import NativeFraming
@@ -32,12 +33,7 @@ class Settings:
     def parse(cls, text: str) -> Settings:
         parts = [part.strip() for part in text.split(",") if part.strip()]
         port = parts.pop(0) if parts and "=" not in parts[0] else ""
-        options = {name.strip(): value.strip() for name, _, value in (part.partition("=") for part in parts)}
-        known = [*_LIMITS, "format"]
-        for name in options:
-            if name not in known:
-                fix = "give --rate." if name == "rate" else did_you_mean(name, known)
-                raise EmgctlError(f'serial has no option "{name}"', fix=fix)
+        options = dict(split_option("serial", part, [*_LIMITS, "format"], {"rate": "give --rate."}) for part in parts)
         if (wanted := options.get("format")) is not None and wanted not in FRAMINGS:
             raise EmgctlError(f'serial has no format "{wanted}"', fix=did_you_mean(wanted, FRAMINGS))
         return cls(port, _number(options, "baud"), wanted, _number(options, "channels"))
