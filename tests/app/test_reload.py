@@ -5,7 +5,7 @@ import pytest
 
 from emgctl import EmgctlError, Event, hookimpl
 from emgctl.app.controls import Controls
-from emgctl.mapping import watch
+from emgctl.mapping import loader, watch
 from support.mappings import Recorder, bus_of, events_of, write_mapping
 from support.x11 import wait_for
 
@@ -83,6 +83,13 @@ def test_a_broken_edit_leaves_the_old_mapping_running_until_it_is_mended(editing
     wait_for(lambda: editing.desk.log[1:], ["down w", "up w", "down w"])
     editing.save("bindings: {a: next}")
     assert editing.told == ["reloaded"]
+
+
+def test_a_ready_mapping_that_lacks_a_gesture_says_so_after_a_reload(editing, monkeypatch):
+    monkeypatch.setattr(loader, "ready_mappings", lambda: {"m": editing.path})
+    editing.save("bindings: {a: next, c: next}")
+    editing.until(lambda: "reloaded" in editing.told)
+    assert "the profile has no c" in editing.told[0]
 
 
 def test_the_lock_and_the_layer_are_kept(editing):
