@@ -13,7 +13,8 @@ class Parameter:
 
     `kind` is str, int, float or bool; list for a list of texts; or dict for a table of texts. A parameter
     with no default is required. `check` receives the value when a mapping is loaded and raises EmgctlError
-    or ValueError to refuse it; it must not open a device.
+    or ValueError to refuse it; it must not open a device. `effect` is what is done with the value, such as
+    "starts", "types" or "connects to", for `emgctl check` to tell the user.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Parameter:
     minimum: float | None = None
     maximum: float | None = None
     check: Callable[[Any], object] | None = None
+    effect: str = ""
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import pytest
 import emgctl
 from emgctl import Stream
 from emgctl.bus import Bus
-from emgctl.cli import COMMANDS, _parser, main
+from emgctl.cli import COMMANDS, main, parse
 from emgctl.mapping.loader import load_mapping
 from emgctl.storage import home
 from emgctl.storage.writer import write_recording
@@ -78,7 +78,7 @@ def test_the_commands_run_in_their_order(page, tmp_path, monkeypatch, capsys):
     home.remember(home.profile_path("me"), "sim")
     done = []
     for words in commands(page):
-        assert _parser(words[0]).parse_args(words).command == words[0]
+        assert parse(words).command == words[0]
         if not ONLY_PARSED & set(words) and (words := on_the_simulated_arm(words)) not in done:
             done.append(words)
             status, said = main(words), capsys.readouterr()

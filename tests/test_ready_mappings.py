@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import pytest
 
-from emgctl import Event
+from emgctl import Action, EmgctlError, Event
+from emgctl.actions import Catalogue
 from emgctl.bus import Bus
 from emgctl.mapping.loader import load_mapping, ready_mappings
 from emgctl.mapping.mapper import Mapper
@@ -66,3 +67,18 @@ def test_every_binding_fires_and_nothing_stays_held(catalogue, name):
             assert label in [call.label for call in calls], binding.place
             last = {(call.action, repr(call.arguments)): call for call in calls if call.phase != "tap"}
             assert not [call for call in last.values() if call.phase == "press" or call.value], binding.place
+
+
+def test_a_ready_mapping_does_without_some_gestures_but_not_without_all(catalogue):
+    assert load_mapping("presentation", catalogue, ["flexion", "close"]).lacking == ("extension", "open")
+    for name, gestures in (("presentation", ["snap"]), ("drone", ["flexion", "extension", "close"])):
+        with pytest.raises(EmgctlError, match="unknown gesture"):
+            load_mapping(name, catalogue, gestures)
+
+
+def test_a_dangerous_action_inside_a_toggle_needs_every_gesture(tmp_path, monkeypatch):
+    (path := tmp_path / "m.yaml").write_text("bindings: {hold a: {toggle: motor}, hold b: motor.off}")
+    monkeypatch.setattr("emgctl.mapping.loader.ready_mappings", lambda: {"m": path})
+    actions = {"motor": Action("motor", press=print, needs_hold=True), "motor.off": Action("motor.off", tap=print)}
+    with pytest.raises(EmgctlError, match='unknown gesture "b"'):
+        load_mapping("m", Catalogue(actions, dict.fromkeys(actions, "rig"), {"rig": []}), ["a"])

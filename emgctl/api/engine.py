@@ -16,8 +16,7 @@ from emgctl.app.settings import RunSettings
 from emgctl.errors import EmgctlError
 from emgctl.events import Event
 from emgctl.options import ReadOptions
-from emgctl.storage.home import open_profile
-from emgctl.storage.profile import Profile
+from emgctl.storage.profile import Profile, open_profile
 
 _log = logging.getLogger("emgctl.engine")
 _log.addHandler(logging.NullHandler())  # With no handler at all, `logging` would print the warnings.

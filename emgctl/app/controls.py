@@ -13,7 +13,7 @@ from emgctl.mapping.calls import ActionCall
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.mapper import Mapper
 from emgctl.mapping.model import LAYER, Mapping
-from emgctl.mapping.review import lacking_gestures
+from emgctl.mapping.review import surprises
 from emgctl.mapping.watch import FileWatch
 from emgctl.system.focus import UNKNOWN, Focus
 
@@ -112,7 +112,7 @@ class Controls:
 
     def _load(self, path_or_name: str) -> Mapping:
         mapping = load_mapping(path_or_name, self._catalogue, *self._names)
-        for remark in lacking_gestures(mapping):
+        for remark in surprises(mapping):
             self._on_problem(str(remark))
         return mapping
 

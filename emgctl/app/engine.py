@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Self
 
 from emgctl.app.controls import Controls
 from emgctl.app.runtime import Runtime
-from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force, usual_source
+from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
 from emgctl.recognition.recognizer import Recognizer
 from emgctl.sources.registry import BUILT_IN, open_source
-from emgctl.storage.home import remember, source_to_keep
+from emgctl.storage.home import remember, source_to_keep, usual_source
 
 if TYPE_CHECKING:
     from emgctl.app.desktop import Desktop
@@ -172,6 +172,8 @@ class Engine:
             lock=self.lock,
             tuning=tuning_in_force(self.profile, self.mapping, own),
         )
+        for notice in recognizer.notices:
+            self._observer.problem(f"warning: {notice}")
         return Runtime(
             source,
             recognizer,

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from emgctl.errors import EmgctlError
 from emgctl.mapping.model import Mapping
 from emgctl.options import LockRule, ReadOptions, Tuning
 from emgctl.sources.base import SourceRequest
-from emgctl.storage.home import last_source
 from emgctl.storage.profile import Profile
 
 
@@ -19,17 +17,6 @@ class RunSettings:
     reading: ReadOptions = field(default_factory=ReadOptions)
     channels: Sequence[int] | None = None  # of the source, from 1
     tuning: Tuning = field(default_factory=Tuning)  # overrules the mapping's and the profile's
-
-
-def usual_source(profile: Profile) -> str:
-    """The source to read when none is named."""
-    if spec := last_source(profile):
-        return spec
-    raise EmgctlError(
-        "there is no source to read",
-        cause="this profile has not been used with one yet.",
-        fix="name one with --source, such as --source sim or --source file:recording.csv.",
-    )
 
 
 def lock_in_force(profile: Profile, mapping: Mapping | None) -> LockRule:

@@ -10,7 +10,7 @@ from emgctl.events import NOT_GESTURES, Stream
 from emgctl.methods.registry import find_method
 from emgctl.options import LockRule
 from emgctl.recognition.channels import pick_columns
-from emgctl.storage.home import profile_names
+from emgctl.storage.home import named_profiles
 from emgctl.storage.profile import Profile
 from emgctl.training.presets import Cues, Preset, load_preset, preset_names
 
@@ -80,7 +80,7 @@ def preset_of(profile: Profile) -> Preset:
 
 
 def unused_name() -> str:
-    taken = profile_names()
+    taken = named_profiles()
     return next(name for name in ["me", *(f"me-{n + 2}" for n in range(len(taken)))] if name not in taken)
 
 

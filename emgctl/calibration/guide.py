@@ -17,6 +17,7 @@ from emgctl.sources.base import Source
 from emgctl.storage.home import remember
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.recording import Recording
+from emgctl.storage.saving import Saved, save_profile
 from emgctl.training.adding import conformed, stored_recordings
 from emgctl.training.fit import fitted, train
 from emgctl.training.held_out import weak_gestures
@@ -50,7 +51,7 @@ def record(source: Source, draft: Draft, show: Show) -> None:
             follow(source, CueSession(source.stream, steps, watched, on_kept=take.write), show)
 
 
-def finish(draft: Draft) -> Profile:
+def finish(draft: Draft) -> Saved[Profile]:
     """Train and save. Only then are the drafts for this profile deleted."""
     choices = draft.choices
     preset = choices.resolved()
@@ -64,18 +65,12 @@ def finish(draft: Draft) -> Profile:
         preset=preset.name or None,
         source=choices.source,
     )
-    profile = saved(profile, Path(choices.output), choices.source)
+    saved = save_profile(profile, Path(choices.output))
+    remember(saved.path, choices.source)
     for other in [draft, *Draft.unfinished()]:
         if other.choices.output == choices.output:
             other.discard()
-    return profile
-
-
-def saved(profile: Profile, path: Path, source: str | None = None) -> Profile:
-    """Save the profile, and make it the default."""
-    profile.save(path)
-    remember(path, source)
-    return Profile.load(path)
+    return saved
 
 
 def weak(profile: Profile, asked_for: Sequence[str] = ()) -> list[str]:

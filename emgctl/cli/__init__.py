@@ -21,6 +21,7 @@ COMMANDS = {
     "calibrate": "record your gestures by following cues, and make a profile",
     "train": "make a profile from labelled recordings, or add to one",
     "sync": "realign a profile after putting the band on again",
+    "restore": "put back a profile that was replaced",
     "run": "control applications with a mapping",
     "predict": "print the events in recordings",
     "play": "try a mapping with no sensor",
@@ -58,17 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _terminate)
     try:
-        chosen = next((word for word in words if not word.startswith("-")), None)
-        parser = _parser(chosen)
-        if chosen is not None and chosen not in COMMANDS:
-            parser.error(f"there is no command {chosen!r}; {did_you_mean(chosen, COMMANDS)}")
-        args = parser.parse_args(words)
-        if args.version:
-            print("emgctl", import_module("importlib.metadata").version("emgctl"))
-            return 0
-        if args.command is None:
-            parser.print_help(sys.stderr)
-            return 2
+        args = parse(words)
         status: int = args.run(args)
         sys.stdout.flush()
         return status
@@ -84,20 +75,49 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _parser(chosen: str | None) -> argparse.ArgumentParser:
+def parse(words: list[str]) -> argparse.Namespace:
+    """The command line, whose flags may stand anywhere. `run` in the result is the function that carries it out."""
     parser = argparse.ArgumentParser(prog="emgctl", description="Control applications with forearm muscle signals.")
     parser.add_argument("--version", action="store_true", help="print the version")
     parser.add_argument("--debug", action="store_true", help="show a traceback with errors")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, summary in COMMANDS.items():
         # No abbreviations: a flag added later would break the scripts that used one.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if name == chosen:
-            module = import_module(f"emgctl.cli.{name}")
-            module.add_arguments(command)
-            command.add_argument("--debug", action="store_true", help="show a traceback with errors")
-            command.set_defaults(run=module.run, usage_error=command.error)
-    return parser
+        commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+    at = _command_index(words)
+    if at is not None and words[at] not in COMMANDS:
+        parser.error(f"there is no command {words[at]!r}; {did_you_mean(words[at], COMMANDS)}")
+    if at is None or {"-h", "--help", "--version"} & set(words[:at]):
+        args = parser.parse_args(words[:at])
+        args.run = _print_version if args.version else lambda _: _print_help(parser)
+        return args
+    command, module = commands.choices[words[at]], import_module(f"emgctl.cli.{words[at]}")
+    module.add_arguments(command)
+    command.add_argument("--debug", action="store_true", help="show a traceback with errors")
+    command.set_defaults(command=words[at], run=module.run, usage_error=command.error)
+    rest = [*words[:at], *words[at + 1 :]]
+    # The plain way goes first, because the other loses a "--" that comes before every positional.
+    args, left_over = command.parse_known_args(rest)
+    return command.parse_intermixed_args(rest) if left_over else args
+
+
+def _command_index(words: list[str]) -> int | None:
+    """Where the command stands, or else the word that was meant as one. A word after a flag may be its value."""
+    plain = [n for n, word in enumerate(words) if not word.startswith("-")]
+    for n in plain:
+        if words[n] in COMMANDS or n == 0 or n - 1 in plain or words[n - 1] == "--debug":
+            return n
+    return next(iter(plain), None)
+
+
+def _print_version(_: argparse.Namespace) -> int:
+    print("emgctl", import_module("importlib.metadata").version("emgctl"))
+    return 0
+
+
+def _print_help(parser: argparse.ArgumentParser) -> int:
+    parser.print_help(sys.stderr)
+    return 2
 
 
 def _terminate(number: int, _: FrameType | None) -> None:

@@ -1,9 +1,9 @@
 """`emgctl calibrate`: record gestures by following cues, and make a profile."""
 
 import argparse
-import os
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from emgctl.calibration import guide, plan
@@ -12,11 +12,12 @@ from emgctl.calibration.draft import Draft
 from emgctl.cli import arguments
 from emgctl.cli.cues import ask, cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
-from emgctl.cli.report import print_report
+from emgctl.cli.report import print_report, print_saved
 from emgctl.errors import EmgctlError, printable
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.storage.home import profile_path
 from emgctl.storage.profile import Profile
+from emgctl.storage.saving import Saved, check_savable, save_change
 from emgctl.system.terminal import is_interactive
 from emgctl.training.presets import Preset, preset_names
 
@@ -46,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
             fix=f"if it has labels, train on it: emgctl train {choices.source.partition(':')[2] or 'FILE'} -o NAME",
         )
     preset = choices.resolved()
-    _check_writable(Path(choices.output))
+    check_savable(Path(choices.output))
     request = SourceRequest(rate=choices.rate, fast=args.fast, gestures=tuple(preset.gestures))
     with open_any_source(choices.spec(), request) as source:
         if draft:
@@ -54,10 +55,10 @@ def run(args: argparse.Namespace) -> int:
         if steps := plan.calibration(preset, draft.takes() if draft else ()):
             _introduce(source, choices, preset, sum(step.seconds for step in (*plan.signal_check(), *steps)))
             _check_signal(source, choices)
-        profile = _record_and_train(source, draft or Draft.begin(choices))
-        print_report(profile)
-        say(f"Saved {choices.output}.")
-        _mend_weak_gestures(source, profile, preset, Path(choices.output))
+        saved = _record_and_train(source, draft or Draft.begin(choices))
+        print_report(saved.profile)
+        print_saved(saved)
+        _mend_weak_gestures(source, saved.profile, preset)
     say(f"Try it: emgctl run {preset.mapping or 'MAPPING'} --dry-run")
     return 0
 
@@ -93,14 +94,6 @@ def _resumed(args: argparse.Namespace) -> tuple[Choices, Draft]:
     return choices, replace(draft, choices=choices)
 
 
-def _check_writable(path: Path) -> None:
-    """Better now than after the recording."""
-    folder = next(parent for parent in path.parents if parent.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        cause = "it is a folder, or its folder cannot be written to."
-        raise EmgctlError(f"cannot save {path}", cause=cause, fix="choose another place with -o.")
-
-
 def _introduce(source: Source, choices: Choices, preset: Preset, seconds: float) -> None:
     n_channels = len(choices.watched(source.stream))
     say(f"Calibrating {n_channels} channel{'s' * (n_channels > 1)} at {source.stream.rate:g} Hz on {choices.source}.")
@@ -133,7 +126,7 @@ def _check_signal(source: Source, choices: Choices) -> None:
             raise EmgctlError(problem.title, cause=problem.cause, fix=problem.fix)
 
 
-def _record_and_train(source: Source, draft: Draft) -> Profile:
+def _record_and_train(source: Source, draft: Draft) -> Saved[Profile]:
     try:
         with cue_screen() as show:
             guide.record(source, draft, show)
@@ -148,7 +141,7 @@ def _record_and_train(source: Source, draft: Draft) -> Profile:
         raise
 
 
-def _mend_weak_gestures(source: Source, profile: Profile, preset: Preset, path: Path) -> None:
+def _mend_weak_gestures(source: Source, profile: Profile, preset: Preset) -> None:
     settled: set[str] = set()
     while gesture := next((name for name in guide.weak(profile, list(preset.gestures)) if name not in settled), None):
         answers = ("redo", "drop", "keep") if guide.can_drop(profile, gesture) else ("redo", "keep")
@@ -158,11 +151,11 @@ def _mend_weak_gestures(source: Source, profile: Profile, preset: Preset, path: 
         if answer == "keep":
             continue
         if answer == "drop":
-            profile = guide.dropped(profile, gesture)
+            change = partial(guide.dropped, gesture=gesture)
         else:
             with cue_screen() as show:
                 recording = guide.record_steps(source, profile, plan.redo(preset, gesture), show, "redo.csv")
-            profile = guide.redone(profile, gesture, recording)
-        profile = guide.saved(profile, path)
-        print_report(profile)
-        say(f"Saved {path}.")
+            change = partial(guide.redone, gesture=gesture, recording=recording)
+        saved = save_change(profile, change)
+        print_report(profile := saved.profile)
+        print_saved(saved)

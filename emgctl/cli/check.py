@@ -7,6 +7,7 @@ from contextlib import redirect_stdout
 
 from emgctl.bus import Bus
 from emgctl.errors import printable
+from emgctl.mapping.effects import effects
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.review import review
 from emgctl.mapping.schema import mapping_schema
@@ -14,13 +15,14 @@ from emgctl.options import LockRule
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    subject = parser.add_mutually_exclusive_group(required=True)
-    subject.add_argument("mapping", metavar="MAPPING", nargs="?", help="a path, or the name of a ready mapping")
-    subject.add_argument("--schema", action="store_true", help="print a JSON Schema of mappings, for editors")
+    parser.add_argument("mapping", metavar="MAPPING", nargs="?", help="a path, or the name of a ready mapping")
+    parser.add_argument("--schema", action="store_true", help="print a JSON Schema of mappings, for editors")
     parser.add_argument("--profile", help="also check against this profile's gestures and lock")
 
 
 def run(args: argparse.Namespace) -> int:
+    if (args.mapping is not None) == args.schema:
+        args.usage_error("give either a MAPPING or --schema")
     with redirect_stdout(sys.stderr):  # A plugin may print as it is imported.
         catalogue = Bus.discover(lambda problem: print(f"warning: {problem}", file=sys.stderr)).catalogue
     if args.schema:
@@ -40,6 +42,8 @@ def run(args: argparse.Namespace) -> int:
         print(remark)
     bindings = _counted(sum(len(layer.bindings) for layer in mapping.layers.values()), "binding")
     print(printable(f"{mapping.name}: ok, {bindings} in {_counted(len(mapping.layers), 'layer')}."))
+    for sentence in effects(mapping, catalogue):
+        print(printable(sentence))
     if args.profile is None:
         print("Add --profile to check the names of the gestures too.")
     return 0

@@ -18,8 +18,8 @@ from emgctl.diagnosis.system import TEST_TEXT, check_system, try_output
 from emgctl.errors import EmgctlError, printable
 from emgctl.events import REST
 from emgctl.sources.base import SourceRequest
-from emgctl.storage.home import last_source, open_profile
-from emgctl.storage.profile import Profile
+from emgctl.storage.home import last_source, usual_source
+from emgctl.storage.profile import Profile, open_profile
 
 FOCUS_S = 4
 _CUES = {REST: "Relax your arm...", FLEX: "Now make a firm fist, and hold it..."}
@@ -71,6 +71,8 @@ def _findings(args: argparse.Namespace) -> Iterator[Finding]:
     profile: Profile | None = None
     try:
         profile = open_profile(args.profile) if args.profile or not args.source else None
+        if profile and profile.source and not args.source:
+            usual_source(profile)  # It says why a source is not examined.
     except EmgctlError as error:
         yield Finding.of(error, "problem" if args.profile else "warning")
     if spec := args.source or (profile and last_source(profile)):

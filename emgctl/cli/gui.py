@@ -9,7 +9,8 @@ from pathlib import Path
 from emgctl.cli import arguments
 from emgctl.errors import EmgctlError, import_extra
 from emgctl.mapping.loader import find_mapping
-from emgctl.storage.home import open_profile
+from emgctl.storage.kinds import check_replaceable
+from emgctl.storage.profile import open_profile
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.screenshot:
+        check_replaceable(args.screenshot, "picture")
     _load_qt(needs_screen=not args.screenshot)
     from emgctl.gui.app import SCREENSHOT_ARM, show
 

@@ -88,7 +88,7 @@ def _tell(text: str) -> None:
 
 
 def _warn(problem: str) -> None:
-    _tell(f"warning: {problem}")
+    _tell(problem if ": warning: " in problem else f"warning: {problem}")
 
 
 class _Player:

@@ -9,8 +9,8 @@ from emgctl.cli import arguments
 from emgctl.errors import EmgctlError, printable
 from emgctl.events import Event
 from emgctl.recognition.recognizer import Recognizer
-from emgctl.storage.home import open_profile
-from emgctl.storage.reader import read_recording
+from emgctl.storage.profile import open_profile
+from emgctl.storage.reader import read_recording, warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +32,7 @@ def run(args: argparse.Namespace) -> int:
         except EmgctlError as error:
             error.place = error.place or name
             raise
+        warn(name, recognizer.notices)
         if not args.json and len(args.recordings) > 1:
             print(printable(name))
         advised = {""}

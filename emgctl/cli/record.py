@@ -17,6 +17,7 @@ from emgctl.events import Samples, Stream
 from emgctl.recognition.channels import pick_columns
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.reconnecting import LONGEST_GAP_S
+from emgctl.storage.kinds import check_replaceable
 from emgctl.storage.streaming import RecordingFile
 from emgctl.system.held_keys import held_keys
 from emgctl.system.terminal import terminal_keys
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=FINGER,...",
         help=f"label by the keys that you press (default: {fingers.HOME_ROW})",
     )
-    parser.add_argument("--overwrite", action="store_true", help="replace the file if it exists")
+    parser.add_argument("--overwrite", action="store_true", help="replace a recording of that name")
     parser.add_argument("--fast", action="store_true", help="read a file or the simulated arm at full speed")
     arguments.add_reading(parser)
 
@@ -50,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
     if args.seconds == 0 or (args.fast and args.seconds is None):
         args.usage_error("give --seconds a length above 0")
     path = Path(args.output).expanduser()
+    check_replaceable(path, "recording")
     if path.is_file() and path.stat().st_size and not args.overwrite:
         raise EmgctlError(f"{path} exists", fix="give -o another name, or add --overwrite.")
     request = SourceRequest(rate=args.rate, reading=arguments.read_options(args), fast=args.fast)

@@ -2,6 +2,7 @@
 
 from emgctl.errors import printable
 from emgctl.storage.profile import Profile
+from emgctl.storage.saving import Saved
 from emgctl.training.held_out import advice
 
 
@@ -22,3 +23,7 @@ def print_report(profile: Profile) -> None:
         print()
     for line in advice(report):
         print(f"- {printable(line)}")
+
+
+def print_saved(saved: Saved[Profile]) -> None:
+    print("\n".join(map(printable, saved.lines())))

@@ -10,7 +10,7 @@ from emgctl.cli import arguments
 from emgctl.cli.display import open_status
 from emgctl.cli.status import Status
 from emgctl.errors import EmgctlError, printable
-from emgctl.storage.home import open_profile
+from emgctl.storage.profile import open_profile
 from emgctl.system import has_desktop
 from emgctl.system.hotkeys import LOCK_KEY, STOP_KEY, Hotkey
 from emgctl.system.terminal import terminal_keys

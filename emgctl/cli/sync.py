@@ -7,13 +7,15 @@ from emgctl.calibration import guide
 from emgctl.cli import arguments
 from emgctl.cli.cues import cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
+from emgctl.cli.report import print_saved
 from emgctl.errors import EmgctlError, listed
-from emgctl.recognition.channels import pick_columns
 from emgctl.sources.base import SourceRequest
-from emgctl.storage.home import last_source, open_profile, profile_path, source_to_keep
-from emgctl.storage.profile import Profile
+from emgctl.storage.home import profile_path, remember, source_to_keep, usual_source
+from emgctl.storage.profile import Profile, open_profile
 from emgctl.storage.reader import read_recording
 from emgctl.storage.recording import Recording
+from emgctl.storage.saving import check_savable, save_change
+from emgctl.training.adding import conformed
 from emgctl.training.sync import sync
 
 
@@ -31,24 +33,32 @@ def run(args: argparse.Namespace) -> int:
     profile = open_profile(args.profile)
     path = profile_path(args.output) if args.output else profile.path
     assert path is not None
+    check_savable(path)
     if args.recording:
         sample = read_recording(Path(args.recording), arguments.read_options(args))
-        if path.exists() and path.samefile(args.recording):
-            raise EmgctlError(f"saving to {path} would overwrite the recording", fix="give -o another name.")
     else:
         sample = _record(profile, args)
-    synced = sync(profile, sample.columns(pick_columns(sample.stream, args.channels)))
-    guide.saved(synced.profile, path, source_to_keep(profile, args.source))
-    say(synced.summary)
-    say(f"Saved {path}.")
+    summary = ""
+
+    def realigned(profile: Profile) -> Profile:
+        nonlocal summary
+        synced = sync(profile, conformed(profile, sample, args.channels))
+        summary = synced.summary
+        return synced.profile
+
+    saved = save_change(profile, realigned, path)
+    remember(path, source_to_keep(profile, args.source))
+    say(summary)
+    print_saved(saved)
     return 0
 
 
 def _record(profile: Profile, args: argparse.Namespace) -> Recording:
-    spec = args.source or last_source(profile)
-    if not spec:
-        cause = "this profile has not been used with one yet."
-        raise EmgctlError("there is no source to read", cause=cause, fix="give --source, or --from RECORDING.")
+    try:
+        spec = args.source or usual_source(profile)
+    except EmgctlError as error:
+        error.fix = error.fix if profile.source else "give --source, or --from RECORDING."
+        raise
     if spec.startswith("file:"):
         raise EmgctlError("a recording cannot follow cues", fix=f"write --from {spec.removeprefix('file:')}")
     steps = guide.sync_steps(profile)

@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from emgctl.cli import arguments, fingers
-from emgctl.errors import EmgctlError, printable
 from emgctl.options import LockRule
 from emgctl.storage.home import profile_path, remember
 from emgctl.storage.profile import Profile
 from emgctl.storage.reader import read_recording
 from emgctl.storage.recording import Recording
+from emgctl.storage.saving import check_savable, save_change, save_profile
+from emgctl.training.preparing import in_one_order
 from emgctl.training.presets import Preset, load_preset, preset_names
 from emgctl.training.presses import labelled_by_pressure
 
@@ -37,23 +38,27 @@ def run(args: argparse.Namespace) -> int:
     _check_usage(args)
     old = Profile.load(args.profile) if args.profile else None
     path = profile_path(args.output) if args.output or not (old and old.path) else old.path
-    files = [Path(name) for name in args.recordings]
-    if any(
-        path.resolve() == file.resolve() or (path.exists() and file.exists() and path.samefile(file)) for file in files
-    ):
-        raise EmgctlError(f"saving to {path} would overwrite a recording", fix="give -o another name.")
+    check_savable(path)
     named = args.preset or (old.preset if old and old.preset in preset_names() else None)
     preset = load_preset(named) if named else Preset("")
     method, recipe = preset.choose(args.method)
-    recordings = [read_recording(file, arguments.read_options(args)) for file in files]
+    recordings = [read_recording(Path(name), arguments.read_options(args)) for name in args.recordings]
+    if old is None or args.pressure:  # The numbers in the flags are those of the first file.
+        recordings = in_one_order(recordings)
     if args.pressure:
         recordings = [labelled_by_pressure(recording, args.pressure) for recording in recordings]
 
-    from emgctl.cli.report import print_report  # Slow to import, so mistakes above are reported first.
+    from emgctl.cli.report import print_report, print_saved  # Slow to import, so mistakes above are reported first.
     from emgctl.training.adding import add
     from emgctl.training.fit import train
 
     lock, tuning = LockRule.parse(args.lock) if args.lock else None, arguments.tuning(args)
+
+    def added_to(old: Profile) -> Profile:
+        if args.preset or args.method:
+            old = replace(old, method=method, recipe=recipe, preset=preset.name or old.preset)
+        return add(replace(old, lock=lock or old.lock, tuning=tuning.over(old.tuning)), recordings)
+
     if old is None:
         profile = train(
             recordings,
@@ -64,14 +69,12 @@ def run(args: argparse.Namespace) -> int:
             preset=preset.name or None,
             tuning=tuning,
         )
+        saved = save_profile(profile, path)
     else:
-        if args.preset or args.method:
-            old = replace(old, method=method, recipe=recipe, preset=preset.name or old.preset)
-        profile = add(replace(old, lock=lock or old.lock, tuning=tuning.over(old.tuning)), recordings)
-    profile.save(path)
+        saved = save_change(old, added_to, path)
     remember(path)
-    print_report(profile)
-    print(printable(f"Saved {path}."))
+    print_report(saved.profile)
+    print_saved(saved)
     return 0
 
 

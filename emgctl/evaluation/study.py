@@ -14,7 +14,7 @@ from emgctl.signal.filters import Array
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.adding import conformed
-from emgctl.training.preparing import check_alike, find_gestures, live_columns, without_gaps
+from emgctl.training.preparing import check_alike, find_gestures, in_one_order, live_columns, without_gaps
 from emgctl.training.trials import Segment, Split, cut_into_folds, k_folds
 
 
@@ -37,19 +37,20 @@ class Study:
 
 
 def by_folds(recordings: Sequence[Recording], n_folds: int, channels: Sequence[int] | None = None) -> Study:
+    recordings = in_one_order(recordings)
     _check(recordings)
     return _study("k-fold", recordings, k_folds(recordings, n_folds), channels)
 
 
 def by_test(training: Sequence[Recording], test: Sequence[Recording], channels: Sequence[int] | None = None) -> Study:
-    recordings = [*training, *test]
+    recordings = in_one_order([*training, *test])
     _check(recordings)
     split = _leaving_out("test", recordings, range(len(training), len(recordings)), find_gestures(training))
     return _study("train/test", recordings, [split], channels)
 
 
 def by_people(people: Mapping[str, Sequence[Recording]], channels: Sequence[int] | None = None) -> Study:
-    recordings = [recording for own in people.values() for recording in own]
+    recordings = in_one_order([recording for own in people.values() for recording in own])
     owners = [name for name, own in people.items() for _ in own]
     _check(recordings)
     splits = []
@@ -61,7 +62,7 @@ def by_people(people: Mapping[str, Sequence[Recording]], channels: Sequence[int]
 
 
 def by_profile(profile: Profile, test: Sequence[Recording], channels: Sequence[int] | None = None) -> Study:
-    recordings = [conformed(profile, each.columns(pick_columns(each.stream, channels))) for each in test]
+    recordings = [conformed(profile, each, channels) for each in test]
     _check(recordings)
     split = _leaving_out("test", recordings, range(len(recordings)), profile.gestures)
     stored = [calibration.recording() for calibration in profile.calibrations]

@@ -91,7 +91,7 @@ class _Sitter(Window):
         QApplication.processEvents()  # Layouts may be pending.
         picture = QBuffer()
         self.grab().save(picture, "JPG" if path.suffix.lower() in (".jpg", ".jpeg") else "PNG")
-        with replacing(path) as file:
+        with replacing(path, "picture") as file:
             file.write(picture.data().data())
 
     def _is_the_end(self, state: State) -> bool:

@@ -32,6 +32,7 @@ from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import open_source
 from emgctl.storage.home import last_source, remember
 from emgctl.storage.profile import Profile
+from emgctl.storage.saving import save_change
 
 Command = tuple[str, tuple[Any, ...]]
 
@@ -307,13 +308,18 @@ class Backend(Observer):
             engine.run()
 
     def _save_thresholds(self) -> None:
-        if not self.profile:
+        def retuned(profile: Profile) -> Profile:
+            moved = {gesture: value for gesture, value in self.dragged.items() if gesture in profile.gestures}
+            return replace(profile, tuning=Tuning(thresholds=moved).over(profile.tuning))
+
+        if not (old := self.profile) or retuned(old).tuning == old.tuning:
             return
-        tuning = Tuning(thresholds=self.dragged).over(self.profile.tuning)
-        if tuning != self.profile.tuning:
-            self.profile = replace(self.profile, tuning=tuning)
-            if self.profile.path:
-                self.profile.save(self.profile.path)
+        # Copies for such small changes would push out those that matter.
+        new = save_change(old, retuned, keep_copy=False).profile if old.path else retuned(old)
+        if new.model is old.model:
+            self.profile = new
+        else:  # Something else has changed the file meanwhile.
+            self.adopt(new)
 
 
 class _Warnings(logging.Handler):

@@ -18,8 +18,10 @@ from emgctl.gui.messages import Task
 from emgctl.options import LockRule, Tuning
 from emgctl.simulation.arm import Arm
 from emgctl.sources.base import Source, SourceRequest
+from emgctl.storage.home import remember
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording
+from emgctl.storage.saving import save_change
 from emgctl.training.adding import add
 from emgctl.training.fit import train
 from emgctl.training.sync import sync
@@ -54,10 +56,17 @@ class CalibratingBackend(Backend):
         profile = self._own_profile()
         with self._cued("calibration") as source:
             sample = guide.record_steps(source, profile, guide.sync_steps(profile), self._show, "sync.csv")
-            with self.busy("Realigning"):
+            summary = ""
+
+            def realigned(profile: Profile) -> Profile:
+                nonlocal summary
                 synced = sync(profile, sample)
-                self._keep(synced.profile)
-        self.post(Finding("ok", "the profile is realigned", synced.summary))
+                summary = synced.summary
+                return synced.profile
+
+            with self.busy("Realigning"):
+                where = self._keep(realigned)
+        self.post(Finding("ok", "the profile is realigned", f"{summary} {where}".strip()))
 
     def redo(self, gesture: str) -> None:
         profile = self._own_profile()
@@ -66,11 +75,15 @@ class CalibratingBackend(Backend):
         with self._cued("calibration") as source:
             recording = guide.record_steps(source, profile, plan.redo(preset, gesture), self._show, "redo.csv")
             with self.busy("Training"):
-                self._keep(guide.redone(profile, gesture, recording))
+                where = self._keep(lambda profile: guide.redone(profile, gesture, recording))
+        if where:
+            self.post(Finding("ok", f"“{gesture}” is recorded again", where))
 
     def drop(self, gesture: str) -> None:
         with self.busy("Training"):
-            self._keep(guide.dropped(self._own_profile(), gesture))
+            where = self._keep(lambda profile: guide.dropped(profile, gesture))
+        if where:
+            self.post(Finding("ok", f"“{gesture}” is dropped", where))
         if (mapping := self.state.mapping) and mapping.error:
             title = f"the mapping “{mapping.path.stem}” does not fit the gestures that are left"
             self.post(Finding("warning", title, fix="edit it under Mappings, or choose another."))
@@ -90,10 +103,10 @@ class CalibratingBackend(Backend):
             self.update(has_trials=True)
 
     def add_trials(self) -> None:
-        if self._trials and self.state.has_trials:
+        if (trials := self._trials) and self.state.has_trials:
             with self.busy("Training"):
-                self._keep(add(self._own_profile(), [self._trials]))
-            self.post(Finding("ok", f"{len(self._trials.cues())} trials are added to the profile"))
+                where = self._keep(lambda profile: add(profile, [trials]))
+            self.post(Finding("ok", f"{len(trials.cues())} trials are added to the profile", where))
 
     def _calibrate(self, choices: Choices, draft: Draft | None, checked: bool) -> None:
         request = SourceRequest(gestures=tuple(choices.resolved().gestures))
@@ -109,7 +122,9 @@ class CalibratingBackend(Backend):
             try:
                 guide.record(source, draft, self._show)
                 with self.busy("Training"):
-                    self.adopt(guide.finish(draft))
+                    saved = guide.finish(draft)
+                    self.adopt(saved.profile)
+                self.post(Finding("ok", "the profile is ready", " ".join(saved.lines())))
             except Interrupted:
                 if draft.takes():
                     self.post(Finding("ok", "the finished trials are kept", fix="resume before the electrodes move."))
@@ -141,5 +156,13 @@ class CalibratingBackend(Backend):
             raise EmgctlError("there is no profile yet", fix="calibrate first.")
         return self.profile
 
-    def _keep(self, profile: Profile) -> None:
-        self.adopt(guide.saved(profile, profile.path) if profile.path else profile)
+    def _keep(self, change: Callable[[Profile], Profile]) -> str:
+        """Change the profile, and its file if it has one. Returns what to tell the user about that."""
+        profile = self._own_profile()
+        if not profile.path:
+            self.adopt(change(profile))
+            return ""
+        saved = save_change(profile, change)
+        remember(saved.path)
+        self.adopt(saved.profile)
+        return " ".join(saved.lines())

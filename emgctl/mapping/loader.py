@@ -11,7 +11,7 @@ from yaml import MappingNode, Node
 from emgctl.actions import Catalogue
 from emgctl.errors import EmgctlError, did_you_mean, listed, nearest
 from emgctl.mapping.document import Document, Entry, items
-from emgctl.mapping.model import Binding, Command, Layer, Mapping, Toggle, Trigger, WindowRule
+from emgctl.mapping.model import Binding, Command, Layer, Mapping, Trigger, WindowRule, commands_in
 from emgctl.mapping.parameters import read_parameters
 from emgctl.mapping.steps import StepReader
 from emgctl.mapping.triggers import Vocabulary
@@ -59,37 +59,29 @@ def load_mapping(
     A ready mapping cannot hold a typing mistake, so it may do without some of its gestures, unless it flies.
     """
     path = find_mapping(path_or_name)
-    if gestures is not None and path in ready_mappings().values():
-        mapping = _read(path, catalogue, None, values)
-        bindings = [binding for layer in mapping.layers.values() for binding in layer.bindings]
-        named = {name for b in bindings if b.trigger.kind != "follow" for name in (b.trigger.name, b.trigger.second)}
-        lacking = tuple(sorted(name for name in named if name is not None and name not in gestures))
-        risky = any(isinstance(step, Command) and step.action.needs_hold for b in bindings for step in b.steps)
-        if named & set(gestures) and not risky:
-            return replace(mapping, lacking=lacking)
-    return _read(path, catalogue, gestures, values)
-
-
-def _read(
-    path: Path, catalogue: Catalogue, gestures: Collection[str] | None, values: Collection[str] | None
-) -> Mapping:
+    ready = ready_mappings()
     document = Document(path)
-    vocabulary = Vocabulary(document, gestures, values)
+    vocabulary = Vocabulary(document, gestures, values)  # for the lock and the thresholds, which cannot be left out
+    triggers = replace(vocabulary, lenient=path in ready.values())
     top = document.table(document.root, "a mapping")
     document.only(top, KEYS, "key")
     tables = _layer_tables(document, top)
     reader = StepReader(document, catalogue, list(tables))
-    layers = {name: _layer(node, vocabulary, reader) for name, node in tables.items()}
+    layers = {name: _layer(node, triggers, reader) for name, node in tables.items()}
+    commands = commands_in(layers)
+    triggers.check_enough(needs_all=any(command.action.needs_hold for command in commands))
     gap = top.get("sequence_gap")
     return Mapping(
         name=document.text(top["name"].value, '"name"') if "name" in top else path.stem,
         path=path,
         layers=layers,
-        plugins=_plugins(document, top.get("plugins"), catalogue, layers.values()),
+        plugins=_plugins(document, top.get("plugins"), catalogue, commands),
         lock=_lock(top["lock"].value, vocabulary) if "lock" in top else None,
         tuning=_tuning(top, vocabulary),
         sequence_gap_s=document.duration(gap.value, '"sequence_gap"') if gap else DEFAULT_SEQUENCE_GAP_S,
         windows=_windows(document, top["windows"].value, layers) if "windows" in top else {},
+        lacking=tuple(sorted(triggers.lacking)),
+        hides=None if path in ready.values() else ready.get(path_or_name),
     )
 
 
@@ -135,12 +127,10 @@ def _windows(document: Document, node: Node, layers: Collection[str]) -> dict[st
 
 
 def _plugins(
-    document: Document, section: Entry | None, catalogue: Catalogue, layers: Collection[Layer]
+    document: Document, section: Entry | None, catalogue: Catalogue, commands: Collection[Command]
 ) -> dict[str, dict[str, Any]]:
     named = document.table(section.value, '"plugins"') if section else {}
-    steps = [step for layer in layers for binding in layer.bindings for step in binding.steps]
-    commands = [step.command if isinstance(step, Toggle) else step for step in steps]
-    used = [catalogue.owners[command.action.name] for command in commands if isinstance(command, Command)]
+    used = [catalogue.owners[command.action.name] for command in commands]
     settings = {}
     for name in dict.fromkeys([*named, *used]):
         entry = named.get(name)

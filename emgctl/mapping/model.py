@@ -102,6 +102,12 @@ class Layer:
         return {"start": holds + sequences, "hold": longer, "release": sequences}.get(trigger.kind, [])
 
 
+def commands_in(layers: dict[str, Layer]) -> list[Command]:
+    """Every use of a plugin's action, those inside toggles too."""
+    steps = [step for layer in layers.values() for binding in layer.bindings for step in binding.steps]
+    return [step.command if isinstance(step, Toggle) else step for step in steps if isinstance(step, Command | Toggle)]
+
+
 @dataclass(frozen=True)
 class WindowRule:
     """The windows that choose a layer: those with one of the programs and one of the titles, where any are given."""
@@ -127,6 +133,7 @@ class Mapping:
     sequence_gap_s: float
     windows: dict[str, WindowRule] = field(default_factory=dict)  # by layer; the first that matches wins
     lacking: tuple[str, ...] = ()  # gestures of a ready mapping that the profile does not have
+    hides: Path | None = None  # the ready mapping of the name by which this file was asked for
 
     @cached_property
     def followed(self) -> set[str]:

@@ -21,7 +21,11 @@ class Remark:
         return printable(f"{self.place}: {self.level}: {self.text}")
 
 
-def lacking_gestures(mapping: Mapping) -> Iterator[Remark]:
+def surprises(mapping: Mapping) -> Iterator[Remark]:
+    """What whoever runs a mapping must be told, though they did not ask for a check."""
+    if mapping.hides:
+        text = f"this file is used, and not the ready mapping of the same name. For that one, give {mapping.hides}."
+        yield Remark(str(mapping.path.absolute()), "warning", text)
     if mapping.lacking:
         text = f"the profile has no {listed(mapping.lacking, 'or')}, so those bindings never fire."
         yield Remark(mapping.name, "warning", text)
@@ -29,7 +33,7 @@ def lacking_gestures(mapping: Mapping) -> Iterator[Remark]:
 
 def review(mapping: Mapping, lock: LockRule) -> Iterator[Remark]:
     """Remarks on a mapping, when it runs with this lock."""
-    yield from lacking_gestures(mapping)
+    yield from surprises(mapping)
     reachable = _reachable_layers(mapping)
     for name, layer in mapping.layers.items():
         if not layer.bindings:

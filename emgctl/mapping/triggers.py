@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from yaml import Node
 
@@ -22,11 +22,22 @@ _TIMED = re.compile(r"(.+) (-?[\d.,]+ ?(?:ms|s|min))")
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The names that a profile knows. None accepts any."""
+    """The names that a profile knows. None accepts any.
+
+    A lenient one lets an unknown gesture pass, and keeps its error in `lacking` in case that will not do.
+    """
 
     document: Document
     gestures: Collection[str] | None
     values: Collection[str] | None
+    lenient: bool = False
+    lacking: dict[str, EmgctlError] = field(default_factory=dict, init=False)
+    _named: set[str] = field(default_factory=set, init=False)
+
+    def check_enough(self, *, needs_all: bool) -> None:
+        """Raise the first error that was let pass, if every gesture is needed or none at all is known."""
+        if self.lacking and (needs_all or self._named == set(self.lacking)):
+            raise next(iter(self.lacking.values()))
 
     def knows(self, text: str) -> bool:
         return text in (self.gestures or ())
@@ -37,7 +48,15 @@ class Vocabulary:
             if name in NOT_GESTURES:
                 fix = 'to act when a gesture ends, write "release" and its name.'
                 raise EmgctlError(f'"{name}" is not a gesture, and never fires', fix=fix)
-            return _known(name, self.gestures, "gesture")
+        self._named.add(name)
+        try:
+            with self.document.blaming(node, name):
+                _known(name, self.gestures, "gesture")
+        except EmgctlError as error:
+            if not self.lenient:
+                raise
+            self.lacking.setdefault(name, error)
+        return name
 
     def trigger(self, node: Node) -> Trigger:
         with self.document.blaming(node):
@@ -45,6 +64,7 @@ class Vocabulary:
 
     def _trigger(self, node: Node, text: str) -> Trigger:
         if self.knows(text):
+            self._named.add(text)
             return Trigger("start", text)
         words = _WORD.findall(text)
         if len(words) > 1 and words[0] in _KEYWORDS:

@@ -11,7 +11,7 @@ from emgctl.errors import EmgctlError, did_you_mean, listed
 from emgctl.events import Event, Stream
 from emgctl.methods.registry import METHODS, find_method
 from emgctl.options import LockRule, Tuning
-from emgctl.recognition.channels import match_columns
+from emgctl.recognition.channels import match_profile
 from emgctl.recognition.gate import Gate
 from emgctl.signal.filters import Array, Hops
 from emgctl.signal.health import GOOD, REMEDIES, Condition, HealthMonitor
@@ -150,7 +150,8 @@ class Recognizer:
         return None if condition.column is None else int(self._columns[condition.column]) + 1
 
     def _bind(self, stream: Stream) -> None:
-        match = match_columns(self._profile, stream, self._channels)
+        match, notice = match_profile(self._profile, stream, self._channels)
+        self.notices = [notice] if notice else []  # doubts about which channel is which
         self._columns = np.array([match[n] for n in self._profile.model.columns])
         self._stream = stream
 

@@ -6,10 +6,10 @@ import math
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,9 @@ from emgctl.errors import EmgctlError
 from emgctl.events import Stream
 from emgctl.options import LockRule, Tuning
 from emgctl.storage.arrays import unpack_array
-from emgctl.storage.atomic import replacing
-from emgctl.storage.profile import Calibration, Model, Placement, Profile
+from emgctl.storage.profile_data import Calibration, Model, Placement, ProfileData, Revision
+
+AnyProfile = TypeVar("AnyProfile", bound=ProfileData)
 
 FORMAT = 1
 MAX_UNPACKED_BYTES = 1 << 30
@@ -34,7 +35,8 @@ _DAMAGE = (
 )
 
 
-def write_profile(profile: Profile, path: Path) -> None:
+def pack_profile(profile: ProfileData, path: Path) -> bytes:
+    """The bytes of the file. `path` is for messages."""
     model = profile.model
     description = {
         "format": FORMAT,
@@ -53,7 +55,7 @@ def write_profile(profile: Profile, path: Path) -> None:
             for n, kept in enumerate(profile.calibrations, 1)
         ],
     }
-    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         archive.writestr("profile.json", json.dumps(description, indent=1))
         for folder, arrays in (("model", model.arrays), ("normal", profile.limits)):
             for name, array in arrays.items():
@@ -62,9 +64,10 @@ def write_profile(profile: Profile, path: Path) -> None:
         for n, kept in enumerate(profile.calibrations, 1):
             archive.writestr(f"recordings/{n}.csv", kept.csv())
         _check_size(archive, path)
+    return file.getvalue()
 
 
-def read_profile(path: Path) -> Profile:
+def read_profile(path: Path, kind: type[AnyProfile]) -> AnyProfile:
     if path.stat().st_size > MAX_UNPACKED_BYTES:
         raise _too_large(path)
     packed = path.read_bytes()  # In memory, so that the recordings outlive a save over the same path.
@@ -78,7 +81,7 @@ def read_profile(path: Path) -> Profile:
                 cause=f"this release of emgctl reads format {FORMAT}.",
                 fix="upgrade emgctl.",
             )
-        return _profile(description, archive, path)
+        return replace(_profile(kind, description, archive, path), revision=Revision(path.resolve(), packed))
     except _DAMAGE as error:
         raise damaged(path, error) from error
 
@@ -87,11 +90,13 @@ def damaged(path: Path | None, error: Exception) -> EmgctlError:
     return EmgctlError(
         f"{path or 'this'} is not a usable profile",
         cause=f"it is damaged, or some other kind of file ({type(error).__name__}: {str(error)[:200]}).",
-        fix="restore it from a copy, or make a new one with `emgctl calibrate`.",
+        fix="go back to an earlier copy with `emgctl restore`, or make a new one with `emgctl calibrate`.",
     )
 
 
-def _profile(description: Mapping[str, Any], archive: zipfile.ZipFile, path: Path) -> Profile:
+def _profile(
+    kind: type[AnyProfile], description: Mapping[str, Any], archive: zipfile.ZipFile, path: Path
+) -> AnyProfile:
     stream = Stream(float(description["stream"]["rate"]), _texts(description["stream"]["channels"]))
     stored, lock, tuning = description["model"], description["lock"], description["tuning"]
     model = Model(
@@ -113,7 +118,7 @@ def _profile(description: Mapping[str, Any], archive: zipfile.ZipFile, path: Pat
     files = [entry["file"] for entry in description["recordings"]]
     if len(set(files)) < len(files):  # which would multiply its unpacked size
         raise ValueError("it lists a recording twice")
-    return Profile(
+    return kind(
         stream=stream,
         picked=picked,
         model=model,

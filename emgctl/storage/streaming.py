@@ -7,6 +7,7 @@ from typing import Self
 
 from emgctl.errors import EmgctlError
 from emgctl.events import Samples, Stream
+from emgctl.storage.kinds import check_replaceable
 from emgctl.storage.writer import RowWriter
 
 
@@ -16,6 +17,7 @@ class RecordingFile:
         self._whole_bytes = 0
         self.rows = 0
         with self._explained():
+            check_replaceable(path, "recording")
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("wb")
             self._writer = RowWriter(self._file, stream, labelled=labelled)

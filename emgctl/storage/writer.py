@@ -43,7 +43,7 @@ class RowWriter:
 
 def write_recording(recording: Recording, path: Path) -> None:
     """Save a recording. If that fails, whatever was at `path` is unchanged."""
-    with replacing(path) as file:
+    with replacing(path, "recording") as file:
         _write(recording, file)
 
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from emgctl.errors import EmgctlError
-from emgctl.recognition.channels import match_columns
+from emgctl.recognition.channels import match_profile
 from emgctl.storage.profile import Calibration, Profile
+from emgctl.storage.reader import warn
 from emgctl.storage.recording import Recording
 from emgctl.training.alignment import Alignment, align, gesture_patterns
 from emgctl.training.fit import fitted
@@ -34,16 +35,15 @@ def stored_recordings(profile: Profile) -> list[Recording]:
     return recordings
 
 
-def conformed(profile: Profile, recording: Recording) -> Recording:
+def conformed(profile: Profile, recording: Recording, channels: Sequence[int] | None = None) -> Recording:
     """The recording with the profile's own columns. Those that it lacks, and the profile does not use, are zero."""
     check_alike([recording])
     try:
-        match = match_columns(profile, recording.stream)
+        match, notice = match_profile(profile, recording.stream, channels)
     except EmgctlError as error:
         error.place = recording.name
         raise
-    if len(recording.stream.emg) == len(profile.stream.emg):
-        match |= dict(zip(profile.stream.emg, recording.stream.emg, strict=True))
+    warn(recording.name, [notice] if notice else [])
     samples = np.zeros((len(recording.samples), len(profile.stream.channels)))
     samples[:, list(match)] = recording.samples[:, list(match.values())]
     return replace(recording, samples=samples, stream=replace(profile.stream, rate=recording.stream.rate))

@@ -14,7 +14,7 @@ from emgctl.storage.recording import Recording
 from emgctl.training.health_limits import find_health_limits
 from emgctl.training.held_out import held_out_report
 from emgctl.training.placement import as_worn_now
-from emgctl.training.preparing import check_alike, find_gestures, live_columns, without_gaps
+from emgctl.training.preparing import check_alike, find_gestures, in_one_order, live_columns, without_gaps
 
 
 def train(
@@ -30,6 +30,7 @@ def train(
     report: bool = True,
 ) -> Profile:
     """A new profile. `channels` count from 1. `report` also scores it on held-out trials, which takes longer."""
+    recordings = in_one_order(recordings)
     stream = recordings[0].stream
     blank = Profile(
         stream=stream,

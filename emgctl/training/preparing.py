@@ -6,14 +6,33 @@ from dataclasses import replace
 import numpy as np
 
 from emgctl.errors import EmgctlError, listed
-from emgctl.events import FREE, REST, is_motion
-from emgctl.recognition.channels import RATE_TOLERANCE
+from emgctl.events import FREE, REST, Stream, is_motion
+from emgctl.recognition.channels import RATE_TOLERANCE, match_muscles
 from emgctl.signal.health import BRIDGED_S, LARGEST, fill_gaps
+from emgctl.storage.reader import warn
 from emgctl.storage.recording import Recording
 
 MAX_GESTURES = 64
 MAX_CHANNELS = 64
 SHORTEST_S = 0.25
+
+
+def in_one_order(recordings: Sequence[Recording]) -> list[Recording]:
+    """The recordings with their columns in the order of the first. One that cannot be is left to `check_alike`."""
+    return [_ordered_like(recordings[0].stream, recording) for recording in recordings]
+
+
+def _ordered_like(ours: Stream, recording: Recording) -> Recording:
+    theirs = recording.stream
+    if theirs.channels == ours.channels or (len(theirs.emg), len(theirs.motion)) != (len(ours.emg), len(ours.motion)):
+        return recording
+    columns, notice = match_muscles(ours, ours.emg, theirs)
+    warn(recording.name, [notice] if notice else [])
+    motion = {theirs.channels[n]: n for n in theirs.motion}
+    same_motion = sorted(motion) == sorted(ours.channels[n] for n in ours.motion)
+    columns |= {n: motion[ours.channels[n]] if same_motion else theirs.motion[k] for k, n in enumerate(ours.motion)}
+    samples = recording.samples[:, [columns[n] for n in range(len(ours.channels))]]
+    return replace(recording, samples=samples, stream=replace(ours, rate=theirs.rate))
 
 
 def check_alike(recordings: Sequence[Recording]) -> None:

@@ -38,7 +38,7 @@ def emgctl_actions() -> Iterator[Action]:
     yield Action(
         "key",
         "Press a key or a chord.",
-        [Parameter("keys", str, "A key, or keys joined by +, such as ctrl+tab.", check=parse_chord)],
+        [Parameter("keys", str, "A key, or keys joined by +, such as ctrl+tab.", check=parse_chord, effect="presses")],
         tap=lambda keys: _keyboard.tap(keys),
         press=lambda keys: _keyboard.press(keys),
         release=lambda keys: _keyboard.release(keys),
@@ -46,7 +46,7 @@ def emgctl_actions() -> Iterator[Action]:
     yield Action(
         "text",
         "Type a text.",
-        [Parameter("text", str, "What to type, in any language.", check=check_text)],
+        [Parameter("text", str, "What to type, in any language.", check=check_text, effect="types")],
         tap=lambda text: _keyboard.type(text),
     )
     yield Action(

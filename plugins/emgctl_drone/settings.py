@@ -44,7 +44,7 @@ def _number(name: str, summary: str, default: float, minimum: float, maximum: fl
 
 
 SETTINGS = [
-    Parameter("address", str, "sim, tello:HOST or mavlink:LINK.", check=parse_address),
+    Parameter("address", str, "sim, tello:HOST or mavlink:LINK.", check=parse_address, effect="connects to"),
     _number("speed_m_s", "The top speed over the ground.", 0.5, 0.05, 5),
     _number("climb_m_s", "The top speed up and down.", 0.4, 0.05, 2),
     _number("turn_deg_s", "The top rate of turn.", 45.0, 5, 100),

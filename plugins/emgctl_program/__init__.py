@@ -14,7 +14,7 @@ log = logging.getLogger("emgctl.program")
 @hookimpl
 def emgctl_actions() -> list[Action]:
     parameters = [
-        Parameter("command", list, "The program, and then its arguments.", check=_check_command),
+        Parameter("command", list, "The program, and then its arguments.", check=_check_command, effect="starts"),
         Parameter("folder", str, "The folder to start it in.", default="."),
     ]
     return [Action("program", "Start a program, and leave it running.", parameters, tap=_start)]

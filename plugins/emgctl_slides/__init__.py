@@ -35,7 +35,7 @@ _opened = ExitStack()
 def emgctl_settings() -> list[Parameter]:
     return [
         Parameter("app", str, "The program that shows the slides.", default="generic", choices=APPS),
-        Parameter("keys", dict, "Your own keys for any command.", default={}, check=check_keys),
+        Parameter("keys", dict, "Your own keys for any command.", default={}, check=check_keys, effect="presses"),
         BACKEND,
     ]
 

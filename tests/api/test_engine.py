@@ -68,7 +68,7 @@ def test_a_replay_gives_the_recognisers_events_however_small_the_queue(tmp_path,
     expected = recognizer.feed(scripted(TALK).samples) + recognizer.finish()
     assert [event.to_dict() for event in events] == [event.to_dict() for event in expected]
     assert starts(events) == ["extension", "flexion"]
-    assert (capfd.readouterr(), home().exists()) == (("", ""), False)
+    assert (capfd.readouterr(), (home() / "last.json").exists()) == (("", ""), False)
 
 
 def test_it_works_on_another_thread_and_stops_from_this_one():

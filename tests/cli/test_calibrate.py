@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from emgctl.storage.home import last_source, open_profile
+from emgctl.storage.home import last_source
+from emgctl.storage.profile import open_profile
 from support.arm import scripted
 from support.events import recognise
 from support.system import EMGCTL, emgctl

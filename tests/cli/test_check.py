@@ -40,3 +40,29 @@ def test_a_profile_brings_its_gestures_and_its_lock(tmp_path, capsys):
     assert 'did you mean "flexion"' in check("bindings: {flexoin: slides.next}")[1]
     assert '"flexion" is delayed' in check("bindings: {flexion: slides.next}")[1]
     assert check("{lock: none, bindings: {flexion: slides.next}}") == (0, "m: ok, 1 binding in 1 layer.\n")
+
+
+def test_it_lists_what_a_mapping_starts_types_and_connects_to(tmp_path, capsys):
+    text = r"""
+plugins: {drone: {address: "tello:drone.invalid"}, slides: {keys: {next: alt+f2}}}
+layers:
+  one: {a: [{program: [echo, two words], folder: work}, {text: "hello\n"}, {layer: two}]}
+  two: {a: {toggle: {key: w}}, b: {key: w}}
+"""
+    assert main(["check", write_mapping(tmp_path, text)]) == 0
+    assert capsys.readouterr().out.splitlines()[1:-1] == [
+        """It starts "echo 'two words'".""",
+        'It gives program the folder "work".',
+        r'It types "hello\n".',
+        'It presses "w" and "alt+f2".',
+        'It connects to "tello:drone.invalid".',
+    ]
+
+
+@pytest.mark.parametrize("words", [["check", "presentation"], ["play", "presentation", "e.jsonl", "--dry-run"]])
+def test_a_file_that_hides_a_ready_mapping_is_pointed_out(words, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "e.jsonl").write_text('{"t": 0, "type": "start", "gesture": "a"}')
+    (tmp_path / "presentation").write_text("bindings: {a: click}")
+    assert main(words) == 0
+    assert f"{tmp_path / 'presentation'}: warning: this file is used" in "".join(capsys.readouterr())

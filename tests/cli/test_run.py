@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import pytest
 
-from emgctl.storage.home import last_source, open_profile
+from emgctl.storage.home import last_source
+from emgctl.storage.profile import open_profile
 from emgctl.storage.writer import write_recording
 from support.arm import scripted, trained
 from support.system import EMGCTL, emgctl, need

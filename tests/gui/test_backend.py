@@ -4,7 +4,8 @@ import threading
 
 from emgctl.events import Event
 from emgctl.gui.backend import Backend
-from emgctl.storage.home import last_source, open_profile, remember
+from emgctl.storage.home import last_source, remember
+from emgctl.storage.profile import open_profile
 from support.arm import trained
 from support.mappings import write_mapping
 from support.system import need

@@ -1,5 +1,9 @@
+from dataclasses import replace
+
+from emgctl import Profile
 from emgctl.diagnosis.finding import Finding
 from emgctl.gui.calibrating_backend import CalibratingBackend
+from emgctl.options import LockRule
 from support.arm import trained
 
 
@@ -22,3 +26,33 @@ def test_a_ready_mapping_that_can_do_without_it_remarks_on_it():
     mapping = after_dropping_open("presentation").mapping
     assert not mapping.error
     assert "the profile has no open" in str(mapping.remarks[0])
+
+
+def with_a_stale_profile(path, post):
+    trained().save(path)
+    backend = CalibratingBackend(post, quiet=True)
+    backend.use_profile(str(path))
+    replace(Profile.load(path), lock=LockRule("close")).save(path)
+    return backend
+
+
+def test_a_moved_threshold_joins_what_was_saved_meanwhile(tmp_path):
+    def post(message):
+        if getattr(message, "running", False) and not backend.dragged:
+            backend.submit("set_threshold", "open", 0.9)
+        elif getattr(message, "thresholds", {}).get("open") == 0.9:
+            backend.close()
+
+    backend = with_a_stale_profile(tmp_path / "me.emgctl", post)
+    backend.submit("connect", "sim")
+    backend.serve()
+    saved = Profile.load(tmp_path / "me.emgctl")
+    assert (saved.lock.gesture, saved.tuning.thresholds) == ("close", {"open": 0.9})
+
+
+def test_a_dropped_gesture_joins_it_too_and_the_way_back_is_shown(tmp_path):
+    posted = []
+    with_a_stale_profile(tmp_path / "me.emgctl", posted.append).drop("open")
+    saved = Profile.load(tmp_path / "me.emgctl")
+    assert (saved.lock.gesture, "open" in saved.gestures) == ("close", False)
+    assert "emgctl restore" in posted[-1].cause

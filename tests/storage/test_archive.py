@@ -46,11 +46,13 @@ def drafts(path):
 @posix
 def test_a_kill_during_a_save_leaves_the_old_profile_whole(saved):
     before = saved.read_bytes()
-    fatal = "replace(profile.calibrations[0], csv=lambda: os.kill(os.getpid(), signal.SIGKILL))"
-    done = save_with(f"profile = replace(profile, calibrations=(*profile.calibrations, {fatal}))", saved)
+    after_the_copy = "[lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: None]"
+    done = save_with(f"steps = {after_the_copy}; os.fsync = lambda _: steps.pop()()", saved)
     assert done.returncode == -signal.SIGKILL
     assert drafts(saved)[0].stat().st_size > 0
     assert saved.read_bytes() == before
+    assert save_with("", saved).returncode == 0  # It died with the lock in its hand.
+    assert Profile.load(saved).source == "new"
 
 
 @posix

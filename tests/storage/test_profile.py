@@ -9,6 +9,7 @@ import pytest
 from emgctl import EmgctlError, Profile, Recognizer
 from emgctl.options import Tuning
 from emgctl.storage import home
+from emgctl.storage.profile import open_profile
 from support.arm import calibration, scripted, trained
 from support.events import recognise
 
@@ -65,11 +66,11 @@ def test_a_damaged_or_newer_profile_is_refused(saved, name, change, message):
 
 def test_profiles_are_found_by_name_and_the_last_is_remembered():
     with pytest.raises(EmgctlError, match="no profile yet"):
-        home.open_profile(None)
+        open_profile(None)
     trained().save(path := home.profile_path("talks"))
     home.remember(path, "serial:COM3")
     home.remember(path)
-    assert home.open_profile(None).path == Profile.load("talks").path == path
-    assert home.last_source(home.open_profile(None)) == "serial:COM3"
+    assert open_profile(None).path == Profile.load("talks").path == path
+    assert home.last_source(open_profile(None)) == "serial:COM3"
     with pytest.raises(EmgctlError, match='did you mean "talks"'):
         Profile.load("talsk")

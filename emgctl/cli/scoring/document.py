@@ -58,7 +58,7 @@ def publish(args: argparse.Namespace, result: Mapping[str, Any], sections: Seque
     if args.html:
         page = _page(result, sections)
         try:
-            with replacing(args.html) as file:
+            with replacing(args.html, "report") as file:
                 file.write(page.encode())
         except EmgctlError as error:
             error.fix = "free some space, or give --html another place."

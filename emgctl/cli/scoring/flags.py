@@ -9,6 +9,7 @@ from emgctl.cli import arguments
 from emgctl.errors import EmgctlError, import_extra, listed
 from emgctl.options import ReadOptions
 from emgctl.storage.formats.libemg import PlainFolderError
+from emgctl.storage.kinds import check_replaceable
 from emgctl.storage.reader import read_recording
 from emgctl.storage.recording import Recording
 from emgctl.training.presets import Preset, load_preset, preset_names
@@ -36,11 +37,7 @@ def check_shared(args: argparse.Namespace) -> None:
         args.usage_error("--people needs a different file or folder for each of two people or more")
     if args.html:
         import_extra("matplotlib", "report")
-        if args.html.is_dir():
-            raise EmgctlError(f"{args.html} is a folder", fix="give --html a file's name, such as report.html.")
-        # `--html *.csv` is an easy slip, and would cost a recording.
-        if args.html.exists() and args.html.suffix.lower() not in (".html", ".htm") and args.html.stat().st_size:
-            raise EmgctlError(f"the report would overwrite {args.html}", fix="give --html a name that ends in .html.")
+        check_replaceable(args.html, "report")  # `--html *.csv` is an easy slip.
 
 
 def preset(args: argparse.Namespace) -> Preset:

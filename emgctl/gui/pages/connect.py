@@ -14,7 +14,8 @@ from emgctl.gui.inputs import DropDown
 from emgctl.gui.messages import Devices, State
 from emgctl.gui.pages.page import Page, Send
 from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, meter, row
-from emgctl.storage.home import SUFFIX, profile_names, profile_path
+from emgctl.storage.home import named_profiles
+from emgctl.storage.kinds import PROFILE_SUFFIX
 
 _SOURCE = Qt.ItemDataRole.UserRole
 _ALWAYS = (("myo", "Myo armband, by its dongle or Bluetooth"), ("sim", "Simulated arm"))
@@ -66,11 +67,11 @@ class ConnectPage(Page):
             self.sources.setCurrentRow(self._row_of(state.source))
             self.spec.setText(state.source)
         if state.profile != before.profile or not self.profiles.count():
-            paths = [profile_path(name) for name in profile_names()]
+            paths = named_profiles().values()
             own = state.profile and state.profile.path
             self.profiles.clear()
             for path in dict.fromkeys([*paths, *([own] if own else [])]):
-                self.profiles.addItem(path.stem, str(path))
+                self.profiles.addItem(path.name.removesuffix(PROFILE_SUFFIX), str(path))
             if state.profile and not own:
                 self.profiles.setPlaceholderText(state.profile.name)
             self.profiles.setCurrentIndex(self.profiles.findData(str(own)))
@@ -153,5 +154,5 @@ class ConnectPage(Page):
             self.send("connect", f"file:{Path(name)}")
 
     def _open_profile(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "Open a profile", filter=f"Profiles (*{SUFFIX})")[0]:
+        if name := QFileDialog.getOpenFileName(self, "Open a profile", filter=f"Profiles (*{PROFILE_SUFFIX})")[0]:
             self.send("use_profile", name)

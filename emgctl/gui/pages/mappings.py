@@ -170,7 +170,7 @@ def _write(path: Path, text: str, *, as_copy: bool = False) -> Path:
         stem, number = path.stem + "-unsaved" * as_copy, 1
         while (path := home() / "mappings" / f"{stem}{f'-{number}' * (number > 1)}.yaml").exists():
             number += 1
-    with replacing(path) as file:
+    with replacing(path, "mapping") as file:
         file.write(text.encode())
     return path
 

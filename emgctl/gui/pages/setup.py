@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QMessageBox, QWidget
 
@@ -16,6 +17,7 @@ from emgctl.gui.messages import State
 from emgctl.gui.pages.page import Send
 from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, panel, row
 from emgctl.storage.home import profile_path
+from emgctl.storage.saving import check_savable
 from emgctl.training.presets import preset_names
 
 _OWN = "my own gestures"
@@ -79,7 +81,7 @@ class Setup(QWidget):
         every = range(len(self._state.stream.channels)) if self._state.stream else ()
         return Choices(
             self._state.source,
-            str(profile_path(self.name.text().strip() or unused_name()).absolute()),
+            str(profile_path(self.name.text().strip() or unused_name(), dots_in_names=True).absolute()),
             preset=None if chosen in (_OWN, USUAL_PRESET) else chosen,
             gestures=names if chosen == _OWN else None,
             channels=[n + 1 for n in every if n not in left_out] if left_out else None,
@@ -136,8 +138,12 @@ class Setup(QWidget):
         if self._boxes and not any(box.isChecked() for box in self._boxes.values()):
             self._length.setText("Choose at least one channel.")
             return
-        name = self.name.text().strip()
-        if name and profile_path(name).exists():
+        try:
+            check_savable(path := Path(self._choices().output))
+        except EmgctlError as error:
+            self._length.setText(f"{error.message}: {error.cause} Choose another name.")
+            return
+        if path.exists():
             answer = QMessageBox.question(self, "Replace the profile?", "A profile has that name already. Replace it?")
             if answer != QMessageBox.StandardButton.Yes:
                 return
