@@ -8,11 +8,10 @@ import numpy as np
 from emgctl.events import REST
 from emgctl.methods.shared.activity import find_activity
 from emgctl.methods.shared.conditioning import find_conditioning, hop_powers
-from emgctl.methods.spans.augment import RING_CHANNELS
 from emgctl.signal.filters import Array
+from emgctl.signal.ring import RING_CHANNELS, turned
 from emgctl.storage.profile import Placement
 from emgctl.storage.recording import Recording
-from emgctl.training.placement import turned
 
 STEP = 0.25  # of a channel
 FLIP_HANDICAP = 1.02

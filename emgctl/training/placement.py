@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 from emgctl.events import REST
 from emgctl.methods.shared.conditioning import find_conditioning
 from emgctl.signal.filters import Array
+from emgctl.signal.ring import turned
 from emgctl.storage.profile import Placement
 from emgctl.storage.recording import Recording
 from emgctl.training.preparing import is_dead
@@ -18,17 +19,6 @@ _NEAR_REST = 2.5  # times the resting level
 _ZERO_PERCENTILE = 1
 _LEVEL_S = 0.15
 _DRIFT_S = 0.5
-
-
-def turned(values: Array, turn: float, flipped: bool) -> Array:
-    """Values by channel (the last axis) round a ring, flipped and then turned. A part of a channel is interpolated."""
-    values = values[..., ::-1] if flipped else values
-    whole = int(np.floor(turn))
-    part = turn - whole
-    before, near, far, beyond = (np.roll(values, whole + n, axis=-1) for n in (-1, 0, 1, 2))
-    # Cubic convolution, since a straight line between two channels would flatten a muscle's peak.
-    bend = part * (1 - part) * ((1 - part) * (2 * near - before - far) + part * (2 * far - near - beyond))
-    return (1 - part) * near + part * far + bend / 2
 
 
 def composed(first: Placement, then: Placement) -> Placement:

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from emgctl.errors import EmgctlError, listed
 from emgctl.events import REST
-from emgctl.methods.spans.augment import RING_CHANNELS
+from emgctl.signal.ring import RING_CHANNELS
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.adding import conformed, find_alignment, realigned, stored_recordings

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from emgctl import EmgctlError, Profile
+from emgctl.signal.ring import turned
 from emgctl.storage.profile import Placement
 from emgctl.training.adding import add
-from emgctl.training.placement import composed, turned
+from emgctl.training.placement import composed
 from emgctl.training.sync import sync, sync_gestures
 from support.arm import calibration, scripted, trained
 from support.events import recognise, started

@@ -6,9 +6,9 @@ import numpy as np
 
 from emgctl.methods.shared.activity import Trial
 from emgctl.signal.filters import Array
+from emgctl.signal.ring import RING_CHANNELS
 from emgctl.signal.spans import EARLIEST, RECENT, SHARPNESS
 
-RING_CHANNELS = 6  # From this many up, the channels are taken to lie in order round the arm.
 GAIN_SPREAD = 0.22  # of the log
 CHANNEL_GAIN_SPREAD = 0.13
 LARGEST_TURN = 0.3  # of a channel
