@@ -14,6 +14,7 @@ from emgctl.cli.cues import ask, cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
 from emgctl.cli.report import print_report, print_saved
 from emgctl.errors import EmgctlError, printable
+from emgctl.safety import SAFETY_RULE, needs_safety_rule
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.storage.home import profile_path
 from emgctl.storage.profile import Profile
@@ -48,6 +49,9 @@ def run(args: argparse.Namespace) -> int:
         )
     preset = choices.resolved()
     check_savable(Path(choices.output))
+    if needs_safety_rule(choices.source):
+        say(f"Safety: {SAFETY_RULE}")
+        say()
     request = SourceRequest(rate=choices.rate, fast=args.fast, gestures=tuple(preset.gestures))
     with open_any_source(choices.spec(), request) as source:
         if draft:

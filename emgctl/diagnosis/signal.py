@@ -29,7 +29,7 @@ _RAILS = [
     _CYTON_FULL_SCALE_UV,
     -_CYTON_FULL_SCALE_UV,
 ]
-_POWER_FIX = "run the computer on its battery, or power the sensor from a battery through a USB isolator."
+_POWER_FIX = "run the laptop on its battery with nothing else plugged in, or use a USB isolator."
 _RAILED_FIX = "check the reference electrode, the leads and the solder joints, or lower the gain."
 
 

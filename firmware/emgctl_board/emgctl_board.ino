@@ -1,7 +1,7 @@
 // Streams analogue inputs A0, A1 and so on to emgctl. docs/firmware.md has the wiring and the frame format.
 //
 // SAFETY: while electrodes are on a person, nothing may connect this board to the mains.
-// Use a battery and Bluetooth, a USB isolator, or a laptop that is unplugged from everything.
+// A laptop's charger, monitor, projector, dock or network cable does. Read the whole rule in docs/safety.md.
 
 // ---- Settings ----
 
