@@ -26,12 +26,13 @@ def parse_duration(text: str) -> float:
 class LockRule:
     """Which gesture toggles the lock, and after how many idle seconds it closes again (None: never).
 
-    With no gesture there is no lock.
+    With no gesture there is no lock. One that `unlocks_only` is an ordinary gesture while the lock is open.
     """
 
     gesture: str | None = None
     double: bool = False
     idle_s: float | None = DEFAULT_IDLE_S
+    unlocks_only: bool = False
 
     @classmethod
     def parse(cls, text: str, idle_s: float | None = DEFAULT_IDLE_S) -> LockRule:

@@ -12,7 +12,7 @@ from emgctl.events import Event
 from emgctl.mapping.calls import ActionCall
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.mapper import Mapper
-from emgctl.mapping.model import LAYER, Mapping
+from emgctl.mapping.model import LAYER, LOCK, Mapping
 from emgctl.mapping.review import surprises
 from emgctl.mapping.watch import FileWatch
 from emgctl.system.focus import UNKNOWN, Focus
@@ -48,7 +48,7 @@ class Controls:
         self.mapping = self._load(mapping) if isinstance(mapping, str) else mapping
         self._mapper = Mapper(self.mapping)
         self._dispatcher = Dispatcher(on_problem)
-        self._lost_a_plugin = False
+        self._lost_a_plugin = self._wants_lock = False
         self._lock_in_force = self.mapping.lock
         self._file = FileWatch(self.mapping.path)
         self._focus: Focus | None = None
@@ -87,6 +87,11 @@ class Controls:
     def advance(self, t: float) -> None:
         """Let event time pass, for holds, repeats and waits."""
         self._perform(self._mapper.advance(t))
+
+    def take_lock_request(self) -> bool:
+        """Whether a `lock` action has fired since the last call. The mapping is deaf from then until an `unlock`."""
+        wanted, self._wants_lock = self._wants_lock, False
+        return wanted
 
     def restart(self) -> None:
         """Release everything, and begin again in the first layer with a new clock."""
@@ -142,7 +147,9 @@ class Controls:
     def _perform(self, calls: list[ActionCall]) -> None:
         # The plugins come first, so that a slow or closed terminal delays no release.
         for call in calls:
-            if not self._dry_run and call.action != LAYER:
+            if call.action == LOCK and LOCK not in self._catalogue.actions:
+                self._wants_lock = True
+            elif not self._dry_run and call.action != LAYER:
                 plugin, action = self._catalogue.owners[call.action], self._catalogue.actions[call.action]
                 self._dispatcher.call(plugin, action, call.phase, call.arguments, call.value, call.chain)
         for call in calls:

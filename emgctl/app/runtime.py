@@ -157,8 +157,13 @@ class Runtime:
         if self.controls:
             self._send_levels(now_t, self.controls.mapping.followed)
             self.controls.advance(now_t)
+            self._lock_if_asked()
         if self.source.live:
             self._plan_nap(block_s)
+
+    def _lock_if_asked(self) -> None:
+        if self.controls and self.controls.take_lock_request():
+            self._send(self.recognizer.set_locked(True))
 
     def _send_levels(self, t: float, followed: set[str]) -> None:
         """A `value` for each channel that the mapping follows."""

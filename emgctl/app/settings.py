@@ -20,7 +20,7 @@ class RunSettings:
 
 
 def lock_in_force(profile: Profile, mapping: Mapping | None) -> LockRule:
-    return (mapping and mapping.lock) or profile.lock
+    return mapping.lock_over(profile.lock) if mapping else profile.lock
 
 
 def tuning_in_force(profile: Profile, mapping: Mapping | None, own: Tuning) -> Tuning:

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
             load_mapping(args.mapping, catalogue, profile.gestures, profile.followable),
             profile.lock,
         )
-    for remark in review(mapping, mapping.lock or profile_lock):
+    for remark in review(mapping, mapping.lock_over(profile_lock)):
         print(remark)
     bindings = _counted(sum(len(layer.bindings) for layer in mapping.layers.values()), "binding")
     print(printable(f"{mapping.name}: ok, {bindings} in {_counted(len(mapping.layers), 'layer')}."))

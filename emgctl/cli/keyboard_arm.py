@@ -32,7 +32,7 @@ class KeyboardArm:
         self._brief: str | None = None
         self._followed: tuple[str, float, float] | None = None
         self._strength = 1.0
-        self._locked = False
+        self.locked = False
 
     def learn(self, mapping: Mapping) -> str:
         """Give a key to each gesture and value of the mapping. Returns the instructions."""
@@ -80,9 +80,9 @@ class KeyboardArm:
 
     def _meaning(self, t: float, key: str, *, hold: bool) -> Iterator[Event]:
         if key == "l":
-            self._locked = not self._locked
+            self.locked = not self.locked
             self._held.clear()
-            yield Event(t, "lock" if self._locked else "unlock", reason="manual")
+            yield Event(t, "lock" if self.locked else "unlock", reason="manual")
         elif key in _STRENGTH_STEPS:
             self._strength = round(max(0.0, min(1.0, self._strength + _STRENGTH_STEPS[key])), 1)
             yield from (Event(t, "update", gesture, strength=self._strength) for gesture in self._held)

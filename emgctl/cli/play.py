@@ -41,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
     def show(call: ActionCall) -> None:
         if arm and not args.dry_run:
             arm.expect_echo(call)
+        if arm and controls.take_lock_request():
+            arm.locked = True
         line = json.dumps(call.to_dict(), default=str) if args.json else f"{call.t:8.3f} s  {call}"
         print(line, file=stdout, flush=True)
 

@@ -218,7 +218,7 @@ class Backend(Observer):
 
     def _take_mapping(self, mapping: Mapping) -> None:
         self._mapping = mapping
-        lock = lock_in_force(self.profile, mapping) if self.profile else mapping.lock or LockRule()
+        lock = lock_in_force(self.profile, mapping) if self.profile else mapping.lock_over(LockRule())
         self.update(mapping=summaries.mapping_info(mapping, lock), thresholds=self._thresholds())
 
     def _own_tuning(self) -> Tuning:

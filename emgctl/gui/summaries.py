@@ -9,7 +9,7 @@ from emgctl.calibration.practice import Attempt, median_delay_s
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError, listed
 from emgctl.gui.messages import GestureInfo, MappingInfo, ProfileInfo, Score
-from emgctl.mapping.model import GoToLayer, Mapping, Step, Toggle, Wait
+from emgctl.mapping.model import GoToLayer, Lock, Mapping, Step, Toggle, Wait
 from emgctl.mapping.review import review
 from emgctl.options import LockRule
 from emgctl.storage.profile import Profile
@@ -76,5 +76,7 @@ def _step(step: Step) -> str:
             return f"wait {time_s:g} s"
         case GoToLayer(name):
             return f"go to layer {name}"
+        case Lock():
+            return "lock"
         case _:
             return step.label

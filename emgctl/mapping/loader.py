@@ -8,17 +8,18 @@ from typing import Any
 
 from yaml import MappingNode, Node
 
-from emgctl.actions import Catalogue
+from emgctl.actions import Catalogue, Parameter
 from emgctl.errors import EmgctlError, did_you_mean, listed, nearest
 from emgctl.mapping.document import Document, Entry, items
 from emgctl.mapping.model import Binding, Command, Layer, Mapping, Trigger, WindowRule, commands_in
 from emgctl.mapping.parameters import read_parameters
 from emgctl.mapping.steps import StepReader
 from emgctl.mapping.triggers import Vocabulary
-from emgctl.options import DEFAULT_IDLE_S, LockRule, Tuning
+from emgctl.options import Tuning
 
 DEFAULT_SEQUENCE_GAP_S = 1.0
 _ONLY_LAYER = "main"
+_UNLOCKS_ONLY = Parameter("unlocks_only", bool)
 KEYS = (
     *("name", "bindings", "layers", "windows", "lock", "plugins"),
     *("sensitivity", "thresholds", "min_hold", "sequence_gap"),
@@ -76,7 +77,7 @@ def load_mapping(
         path=path,
         layers=layers,
         plugins=_plugins(document, top.get("plugins"), catalogue, commands),
-        lock=_lock(top["lock"].value, vocabulary) if "lock" in top else None,
+        lock=_lock(top["lock"].value, vocabulary) if "lock" in top else {},
         tuning=_tuning(top, vocabulary),
         sequence_gap_s=document.duration(gap.value, '"sequence_gap"') if gap else DEFAULT_SEQUENCE_GAP_S,
         windows=_windows(document, top["windows"].value, layers) if "windows" in top else {},
@@ -145,26 +146,33 @@ def _plugins(
     return settings
 
 
-def _lock(node: Node, vocabulary: Vocabulary) -> LockRule:
+def _lock(node: Node, vocabulary: Vocabulary) -> dict[str, Any]:
+    if not isinstance(node, MappingNode):
+        return _lock_gesture(node, vocabulary)
     document = vocabulary.document
-    idle_s: float | None = DEFAULT_IDLE_S
-    if isinstance(node, MappingNode):
-        entries = document.table(node, '"lock"')
-        document.only(entries, ("gesture", "idle"), 'key of "lock":')
-        if "gesture" not in entries:
-            raise document.error(node, "the lock has no gesture", fix="write {gesture: double flexion, idle: 20s}.")
-        node = entries["gesture"].value
-        if idle := entries.get("idle"):
-            never = document.text(idle.value, '"idle"') in ("never", "none")
-            idle_s = None if never else document.duration(idle.value, '"idle"')
-            if idle_s == 0:
-                raise document.error(idle.value, "this would lock again at once", fix='write a time, or "never".')
+    entries = document.table(node, '"lock"')
+    document.only(entries, ("gesture", "idle", "unlocks_only"), 'key of "lock":')
+    if not entries:
+        raise document.error(node, "the lock has no gesture", fix="write {gesture: double flexion, idle: 20s}.")
+    fields = _lock_gesture(entries["gesture"].value, vocabulary) if "gesture" in entries else {}
+    if idle := entries.get("idle"):
+        never = document.text(idle.value, '"idle"') in ("never", "none")
+        fields["idle_s"] = None if never else document.duration(idle.value, '"idle"')
+        if fields["idle_s"] == 0:
+            raise document.error(idle.value, "this would lock again at once", fix='write a time, or "never".')
+    if _UNLOCKS_ONLY.name in entries:
+        fields |= read_parameters(document, [_UNLOCKS_ONLY], entries, '"lock"', node)
+    return fields
+
+
+def _lock_gesture(node: Node, vocabulary: Vocabulary) -> dict[str, Any]:
+    document = vocabulary.document
     if document.text(node, '"lock"') == "none":
-        return LockRule()
+        return {"gesture": None}
     trigger = vocabulary.trigger(node)
     if trigger.kind != "start" and trigger.second != trigger.name:
         raise document.error(node, "the lock is a single or a double gesture", fix=f'write "double {trigger.name}".')
-    return LockRule(trigger.name, trigger.kind == "sequence", idle_s)
+    return {"gesture": trigger.name, "double": trigger.kind == "sequence"}
 
 
 def _tuning(top: dict[str, Entry], vocabulary: Vocabulary) -> Tuning:

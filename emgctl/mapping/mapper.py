@@ -9,7 +9,7 @@ from emgctl.events import Event
 from emgctl.mapping.calls import ActionCall, Phase
 from emgctl.mapping.holds import Holds
 from emgctl.mapping.matcher import SAME_TIME_S, Matcher
-from emgctl.mapping.model import LAYER, Binding, Command, GoToLayer, Mapping, Step, Toggle, Wait
+from emgctl.mapping.model import LAYER, LOCK, Binding, Command, GoToLayer, Lock, Mapping, Step, Toggle, Wait
 
 
 @dataclass(eq=False)
@@ -75,10 +75,7 @@ class Mapper:
 
     def release_all(self) -> list[ActionCall]:
         """Let go of every key, axis, toggle and held layer, and forget all that was waiting."""
-        before = self.layer
-        self._held_layers.clear()
-        self._clear([])
-        self._announce_layer(before)
+        self._release_all()
         return self._take_calls()
 
     def focus(self, program: str, title: str) -> list[ActionCall]:
@@ -105,6 +102,12 @@ class Mapper:
         self._announce_layer(before)
         return calls + self._take_calls()
 
+    def _release_all(self) -> None:
+        before = self.layer
+        self._held_layers.clear()
+        self._clear([])
+        self._announce_layer(before)
+
     def _run_timers(self, t: float, limit: float) -> None:
         while (due := self.next_due) <= limit and math.isfinite(due):
             self._now = max(self._now, due)
@@ -122,7 +125,8 @@ class Mapper:
             self._fire(sequence)
         else:
             self._fire(self._matcher.abandon_sequence())
-            self._fire(self._matcher.start(gesture, self._now), strength)
+            if not self._locked:
+                self._fire(self._matcher.start(gesture, self._now), strength)
 
     def _update(self, gesture: str, strength: float) -> None:
         for run in self._runs:
@@ -147,7 +151,7 @@ class Mapper:
     def _fire(self, bindings: list[Binding], level: float = 1.0) -> None:
         matcher = self._matcher
         for binding in bindings:
-            if self._matcher is not matcher:  # An earlier one has changed the layer.
+            if self._matcher is not matcher:  # An earlier one has changed the layer, or locked.
                 return
             if self._now + SAME_TIME_S < self._ready_at.get(binding, -math.inf):
                 continue
@@ -165,6 +169,11 @@ class Mapper:
                     return
                 case GoToLayer(name):
                     self._go_to_layer(name, run)
+                case Lock():
+                    self._locked = True
+                    self._release_all()
+                    self._calls.append(ActionCall(self._now, LOCK, "tap", {}, LOCK))
+                    return
                 case Toggle(command):
                     # Not tied to the binding, so that one gesture can undo what another toggled.
                     owner = (command.target, command.shape)

@@ -1,7 +1,7 @@
 """A loaded mapping: checked, and free of YAML."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -10,6 +10,7 @@ from emgctl.actions import Action
 from emgctl.options import LockRule, Tuning
 
 LAYER = "layer"
+LOCK = "lock"
 TriggerKind = Literal["start", "while", "hold", "release", "sequence", "repeat", "follow"]
 
 
@@ -70,7 +71,12 @@ class GoToLayer:
     name: str
 
 
-Step = Command | Toggle | Wait | GoToLayer
+@dataclass(frozen=True)
+class Lock:
+    pass
+
+
+Step = Command | Toggle | Wait | GoToLayer | Lock
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +134,7 @@ class Mapping:
     path: Path
     layers: dict[str, Layer]  # it starts in the first
     plugins: dict[str, dict[str, Any]]  # the settings of each plugin that it uses or names
-    lock: LockRule | None  # None leaves it to the profile
+    lock: dict[str, Any]  # the fields of a LockRule that it sets; the rest are left to the profile
     tuning: Tuning
     sequence_gap_s: float
     windows: dict[str, WindowRule] = field(default_factory=dict)  # by layer; the first that matches wins
@@ -139,6 +145,10 @@ class Mapping:
     def followed(self) -> set[str]:
         triggers = [binding.trigger for layer in self.layers.values() for binding in layer.bindings]
         return {trigger.name for trigger in triggers if trigger.kind == "follow"}
+
+    def lock_over(self, base: LockRule) -> LockRule:
+        """The lock in force with a profile whose own is `base`."""
+        return replace(LockRule() if "gesture" in self.lock else base, **self.lock)
 
     def layer_for(self, program: str, title: str) -> str:
         """The layer that a focused window chooses."""

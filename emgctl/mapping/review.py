@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from emgctl.errors import listed, printable
-from emgctl.mapping.model import Binding, GoToLayer, Layer, Mapping
+from emgctl.mapping.model import Binding, GoToLayer, Layer, Lock, Mapping
 from emgctl.options import LockRule
 
 _DOUBLE_LOCK_WAIT_S = 0.7
@@ -41,6 +41,9 @@ def review(mapping: Mapping, lock: LockRule) -> Iterator[Remark]:
         elif name not in reachable:
             yield Remark(layer.bindings[0].place, "warning", f'nothing leads to layer "{name}".')
         for binding in layer.bindings:
+            if lock.gesture is None and Lock() in binding.steps:
+                text = f'"{binding.text}" locks, and unless the profile has a lock gesture, only a key can unlock.'
+                yield Remark(binding.place, "note", text)
             if taken := _taken_by_lock(binding, lock):
                 yield Remark(binding.place, "warning", f'"{binding.text}" can never fire, because {taken}.')
                 continue
@@ -55,12 +58,14 @@ def _gestures(binding: Binding) -> list[str]:
 
 
 def _taken_by_lock(binding: Binding, lock: LockRule) -> str | None:
+    if lock.unlocks_only:
+        return None
     uses = sum(gesture == lock.gesture for gesture in _gestures(binding))
     return f'"{lock}" is the lock' if uses > (1 if lock.double else 0) else None
 
 
 def _lock_delay(binding: Binding, lock: LockRule) -> str | None:
-    if lock.gesture not in _gestures(binding):
+    if lock.unlocks_only or lock.gesture not in _gestures(binding):
         return None
     return (
         f'the lock is "{lock}", so it waits until it is clear that no second {lock.gesture} follows, '

@@ -13,6 +13,7 @@ from emgctl.mapping.steps import SHAPE_LIMITS
 Schema = dict[str, Any]
 
 _TEXT: Schema = {"type": ["string", "number", "boolean"]}
+_TRUTH: Schema = {"enum": [True, False, *TRUTHS]}
 _NOTHING: Schema = {"type": "null"}
 _TIME: Schema = {"type": ["string", "number"], "pattern": r"^\s*(\d+\.?\d*|\.\d+)\s*(ms|s|min)?\s*$", "minimum": 0}
 _SHARE: Schema = {"type": "number", "minimum": 0, "maximum": 1}
@@ -26,7 +27,8 @@ _SHAPING: Schema = {
 
 def mapping_schema(catalogue: Catalogue) -> Schema:
     bindings = {"type": ["object", "null"], "additionalProperties": _STEPS}
-    lock = _table({"gesture": _TEXT, "idle": _any(_TIME, {"enum": ["never", "none"]})}, ["gesture"])
+    idle = _any(_TIME, {"enum": ["never", "none"]})
+    lock = _table({"gesture": _TEXT, "idle": idle, "unlocks_only": _TRUTH}) | {"minProperties": 1}
     texts = _one_or_more(_TEXT)
     window = _any(texts, {**_table({"program": texts, "title": texts}), "minProperties": 1})
     plugins = {name: _settings(parameters) for name, parameters in catalogue.settings.items()}
@@ -53,9 +55,9 @@ def mapping_schema(catalogue: Catalogue) -> Schema:
 
 def _steps(actions: Sequence[Action]) -> Schema:
     bare = [action.name for action in actions if not _required(action.parameters)]
-    built_in = {"layer": _TEXT, "wait": _TIME, "toggle": _STEPS, "do": _STEPS}
+    built_in = {"layer": _TEXT, "wait": _TIME, "toggle": _STEPS, "do": _STEPS, "lock": _NOTHING}
     return _any(
-        *([{"enum": bare}] if bare else []),
+        {"enum": list(dict.fromkeys([*bare, "lock"]))},
         {"type": "array", "items": _STEPS, "minItems": 1},
         *(_table({name: value, "cooldown": _TIME}, [name]) for name, value in built_in.items()),
         *map(_action, actions),
@@ -84,7 +86,7 @@ def _values(parameters: Sequence[Parameter]) -> Schema:
 
 def _value(parameter: Parameter) -> Schema:
     if parameter.kind is bool:
-        return {"enum": [True, False, *TRUTHS]}
+        return _TRUTH
     if parameter.kind in (int, float):
         limits = {"minimum": parameter.minimum, "maximum": parameter.maximum}
         kind = "integer" if parameter.kind is int else "number"

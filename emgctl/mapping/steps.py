@@ -9,7 +9,7 @@ from yaml import MappingNode, Node, SequenceNode
 from emgctl.actions import Action, Catalogue
 from emgctl.errors import did_you_mean, nearest
 from emgctl.mapping.document import Document, Entry, is_empty, items
-from emgctl.mapping.model import LAYER, Command, GoToLayer, Shape, Step, Toggle, Trigger, Wait
+from emgctl.mapping.model import LAYER, LOCK, Command, GoToLayer, Lock, Shape, Step, Toggle, Trigger, Wait
 from emgctl.mapping.parameters import read_parameters
 
 SHORTEST_SAFETY_HOLD_S = 0.5
@@ -71,7 +71,7 @@ class StepReader:
         return [parameter.name for parameter in action.parameters] if action else []
 
     def _split(self, node: Node) -> _Written:
-        known = [*self.catalogue.actions, *_BUILT_IN]
+        known = [*self.catalogue.actions, *_BUILT_IN, LOCK]
         if is_empty(node) or (isinstance(node, MappingNode) and not node.value):
             raise self.document.error(node, "an action is missing here", fix="write one, such as {key: space}.")
         if isinstance(node, MappingNode):
@@ -96,14 +96,18 @@ class StepReader:
 
     def _steps(self, written: _Written, trigger: Trigger) -> list[Step]:
         document, name, value = self.document, written.name, written.value
-        if name not in _BUILT_IN:
+        if not self._is_built_in(name):
             return [self._command(written, trigger, toggled=False)]
         self._only_options(written, [])
-        if value is None:
+        if name == LOCK and trigger.kind != "follow":
+            if value is not None:
+                raise document.error(value, f'"{LOCK}" takes no value', fix=f"write just {LOCK}.")
+            return [Lock()]
+        if value is None and name != LOCK:
             raise document.error(written.key, f'"{name}" has no value', fix=f"write {{{name}: ...}}.")
-        if name == "do":
+        if name == "do" and value is not None:
             return self._list(value, trigger)
-        if trigger.kind == "follow":
+        if trigger.kind == "follow" or value is None:
             raise document.error(written.key, f'"follow" cannot use "{name}"', fix="use an action that takes a value.")
         if name == "wait":
             return [Wait(document.duration(value, '"wait"'))]
@@ -114,9 +118,13 @@ class StepReader:
         toggled = [self._split(item) for item in items(value)]
         return [Toggle(self._command(each, trigger, toggled=True)) for each in toggled]
 
+    def _is_built_in(self, name: str) -> bool:
+        """A plugin that has an action called `lock` keeps it."""
+        return name in _BUILT_IN or (name == LOCK and name not in self.catalogue.actions)
+
     def _only_options(self, written: _Written, known: list[str]) -> None:
         for name, entry in written.options.items():
-            if name not in known and (name in self.catalogue.actions or name in _BUILT_IN):
+            if name not in known and (name in self.catalogue.actions or self._is_built_in(name)):
                 message = f'"{written.name}" and "{name}" are two actions in one table'
                 raise self.document.error(entry.key, message, fix="write them as a list: [{...}, {...}].")
             if name not in known and name in _SHAPING:
@@ -126,7 +134,7 @@ class StepReader:
 
     def _command(self, written: _Written, trigger: Trigger, *, toggled: bool) -> Command:
         document, options = self.document, written.options
-        if written.name in _BUILT_IN:
+        if self._is_built_in(written.name):
             raise document.error(written.key, f'"{written.name}" cannot be toggled', fix="toggle a key or a button.")
         action = self.catalogue.actions[written.name]
         use = self._use(action, written.key, trigger, toggled)

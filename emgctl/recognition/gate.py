@@ -16,14 +16,17 @@ class Gate:
         self._rule = rule
         self.locked = rule.gesture is not None
         self._idle_s = (rule.gesture and rule.idle_s) or math.inf
-        self._paused = self._toggling = False
+        self._paused = self._toggling = self._making = False
         self._open: dict[str | None, Event] = {}  # the newest event of each gesture that is out
         self._waiting: list[Event] = []
         self._used_at = 0.0
+        self._spent = False  # the lock gesture under way began as a command, so it must not unlock
 
     def step(self, t: float, step: Step, suspect: Callable[[], bool]) -> list[Event]:
         """While the signal is `suspect`, new gestures wait until it has proved good or bad."""
-        self._toggling |= step.toggle
+        self._toggling |= step.toggle and not self._spent and (self.locked or not self._rule.unlocks_only)
+        if self._rule.unlocks_only:
+            self._note_use(step)
         if self._toggling and not suspect():
             return self.set_locked(t, not self.locked, "gesture")
         out: list[Event] = []
@@ -48,7 +51,7 @@ class Gate:
         return [*self.cut(t, reason), Event(t, "lock" if locked else "unlock", reason=reason)]
 
     def signal_lost(self, t: float) -> list[Event]:
-        self._toggling = False
+        self._toggling = self._making = False
         if self.locked:
             return []
         events = self.set_locked(t, True, "signal")
@@ -65,6 +68,12 @@ class Gate:
         self._waiting.clear()
         return ends
 
+    def _note_use(self, step: Step) -> None:
+        for event in step.events:
+            if event.gesture == self._rule.gesture and event.type in ("start", "end"):
+                self._making = event.type == "start"
+        self._spent = (self._spent or not self.locked) and (self._making or step.claimed)
+
     def _admit(self, event: Event, suspect: Callable[[], bool], out: list[Event]) -> None:
         is_lock_gesture = event.gesture == self._rule.gesture
         if event.type in ("update", "end"):
@@ -74,7 +83,7 @@ class Gate:
             elif event.type == "end" and any(waiting.gesture == event.gesture for waiting in self._waiting):
                 self._waiting.append(event)
         elif event.type == "start":
-            if is_lock_gesture and not self._rule.double:
+            if is_lock_gesture and not (self._rule.double or self._rule.unlocks_only):
                 return
             if not self.locked:
                 self._waiting.append(event)
@@ -84,7 +93,8 @@ class Gate:
             out.append(event)
 
     def _wanted_by_lock(self, step: Step) -> bool:
-        return step.claimed and all(event.gesture == self._rule.gesture for event in self._waiting)
+        claimed = step.claimed and not self._rule.unlocks_only
+        return claimed and all(event.gesture == self._rule.gesture for event in self._waiting)
 
     def _emit(self, event: Event, out: list[Event]) -> None:
         out.append(event)

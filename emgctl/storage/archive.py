@@ -46,7 +46,7 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
         "preset": profile.preset,
         "recipe": profile.recipe,
         "model": {"kind": profile.method, **{key: getattr(model, key) for key in _MODEL_KEYS}},
-        "lock": asdict(profile.lock),
+        "lock": {key: getattr(profile.lock, key) for key in ("gesture", "double", "idle_s")},
         "tuning": asdict(profile.tuning),
         "source": profile.source,
         "report": profile.report,

@@ -12,6 +12,8 @@ from support.mappings import load
 
 GESTURES = ["flexion", "fist", "wave in", "finger 2", "double tap", "7", "thumb+index", "握る"]
 
+PROFILES = LockRule("snap", idle_s=5)
+
 
 def bindings_of(mapping):
     return next(iter(mapping.layers.values())).bindings
@@ -96,7 +98,7 @@ def test_a_mistake_in_a_binding_is_placed_and_explained(tmp_path, binding, colum
         ("bindings: {}\nplugins: {dsk: {}}", 'did you mean "desk"'),
         ("bindings: {}\nplugins: {desk: {ap: x}}", 'did you mean "app"'),
         ("bindings: {}\nlock: hold fist", "single or a double"),
-        ("bindings: {}\nlock: {idle: 3s}", "no gesture"),
+        ("bindings: {}\nlock: {}", "no gesture"),
         ("bindings: {}\nthresholds: {fist: 90}", "at most 1"),
         ('name: "\\UFFFFFFFF"', "no such character"),
         (b"bindings:\n  caf\xe9: next", "m.yaml:2:6: error: this is not UTF-8"),
@@ -142,7 +144,8 @@ def test_gesture_names_are_the_users_own(tmp_path, text, trigger, gestures):
 
 def test_a_name_in_the_profile_beats_a_keyword(tmp_path):
     mapping = load(tmp_path, "{lock: double tap, bindings: {double tap: next}}", GESTURES)
-    assert (mapping.lock, bindings_of(mapping)[0].trigger) == (LockRule("double tap"), Trigger("start", "double tap"))
+    assert mapping.lock_over(LockRule()) == LockRule("double tap")
+    assert bindings_of(mapping)[0].trigger == Trigger("start", "double tap")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
@@ -163,7 +166,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     ],
 )
 def test_lock(tmp_path, line, lock):
-    assert load(tmp_path, f"{line}\nbindings: {{}}").lock == lock
+    assert load(tmp_path, f"{line}\nbindings: {{}}").lock_over(PROFILES) == (lock or PROFILES)
 
 
 def test_tuning_and_plugin_settings(tmp_path):

@@ -48,7 +48,7 @@ def test_the_manual_and_odd_spellings_suit_both_the_schema_and_the_loader(valida
         "{bindings: {}, layers: {one: {}}}",
         "{bindings: {}, sensitivty: 3}",
         "{bindings: {}, sensitivity: 11}",
-        "{bindings: {}, lock: {idle: 20s}}",
+        "{bindings: {}, lock: {}}",
         "{bindings: {}, plugins: {slides: {ap: impress}}}",
         "{bindings: {}, windows: {main: {titel: x}}}",
         "{bindings: {}, windows: {main: {}}}",
