@@ -21,12 +21,15 @@ LOOP_S = 1.0  # the longest stuck buffer that is recognised
 MAINS_HZ = (50.0, 60.0)
 HUM_SHARE = 0.7
 RAIL_SHARE = 0.9  # A strong gesture clips too, but on far fewer of its samples.
+TWITCH_SHARE = 0.1  # of an envelope's range. Below it the converter's steps are coarse, and readings recur by chance.
+STEADY_S = 2.0  # how long a smooth envelope may keep one reading above its rest
 LARGEST = 1e30  # Anything beyond is a corrupt number.
 
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 _TOP_BYTE = 7 if sys.byteorder == "little" else 0
 _CHANGES_TWICE_RUNNING = re.compile(rb"(.)(?!\1)(.)(?!\2).", re.DOTALL)
 _RAIL_GLANCE = 12
+_CREEPING_STEPS = 3.5  # of the converter
 _TONES_AND_MEAN = np.array([[1.0, 1, 0, 0, 0], [0, 0, 1, 1, 0], [0, 0, 0, 0, 1]])
 
 # Each completes "Channel 3 ..." or "The signal ...".
@@ -100,12 +103,21 @@ class HealthMonitor:
         self._glimpse = MainsMeter(min(max(10, round(GLIMPSE_S * rate)), self._window.length), rate)
         self._hum_power = self._limits.hum_limit**2
         self._lively: list[int] = np.flatnonzero(self._limits.lively).tolist()
+        self._range = self._limits.high - self._limits.low
+        rest = (self._limits.quiet_low + self._limits.quiet_high) / 2
+        self._envelope = rest - self._limits.low < self._range / 5  # A raw signal swings as far below its rest.
+        self._telling = np.maximum(
+            self._limits.quiet_high - self._limits.quiet_low, np.where(self._envelope, TWITCH_SHARE * self._range, 0)
+        )
         self._check_every = max(1, int(CHECK_EVERY_S * rate / hop + 1e-6))
         self._sliding = Sliding(max(hop * self._check_every + 1, self._window.length + round(LOOP_S * rate)))
         self._pasts: Array = np.empty((0, 0, n_channels))
         self._bridged = max(1, round(BRIDGED_S * rate))
         self._lost: deque[tuple[int, int]] = deque()  # which hop, and how many samples
         self._still: dict[int, int] = {}  # by column, for how many samples
+        self._graces_s = [0.0] * n_channels
+        self._silent: list[int] = []  # the columns that stand still, and may
+        self._silent_by_hop: list[list[int]] = []
         self._fault: Condition | None = None
         self._n_hops = self._recovers_at = 0
 
@@ -121,7 +133,7 @@ class HealthMonitor:
             rows = fill_gaps(rows, last)
             hops = rows.reshape(hops.shape)
         self._pasts = self._sliding.process(rows, self._hop)
-        conditions = []
+        conditions, self._silent_by_hop = [], []
         for n in range(len(hops)):
             self._n_hops += 1
             found = None if good is None else self._gaps(good[n])
@@ -132,6 +144,7 @@ class HealthMonitor:
             elif self._n_hops > self._recovers_at:
                 self._fault = None
             conditions.append(self._fault or GOOD)
+            self._silent_by_hop.append(self._silent)
         return hops, conditions
 
     def suspect(self, n: int) -> bool:
@@ -144,6 +157,7 @@ class HealthMonitor:
         loud = (newest < limits.quiet_low) | (newest > limits.quiet_high)
         stuck = (glimpse[len(glimpse) // 2 :] == newest).all(axis=0) & loud & (limits.still_s <= 1.5 * WINDOW_S)
         swinging = outside & extreme[len(glimpse) // 2 :].all(axis=0)
+        stuck[self._silent_by_hop[n]] = swinging[self._silent_by_hop[n]] = False
         return bool((stuck | swinging | ((tone > HUM_SHARE * variance) & (tone > self._hum_power))).any())
 
     def _declare(self, fault: Condition) -> Condition:
@@ -167,13 +181,13 @@ class HealthMonitor:
         # The factor spreads whole numbers over all their bits, and the sum makes one zero of two.
         digest = ((past * np.pi + 0.0).view(np.uint64) * _SCRAMBLE).view(np.uint8)[:, _TOP_BYTE::8].T.tobytes()
         histories = [digest[start : start + len(past)] for start in range(0, len(digest), len(past))]
-        still = self._stillness(histories, past[-1])
+        still = self._stillness(histories, past)
         if found or still or self._n_hops * self._hop < self._window.length:
             return found or still
         window = past[-self._window.length :]
         return self._hum(window) or self._repeats(histories, window)
 
-    def _stillness(self, histories: list[bytes], values: Array) -> Condition | None:
+    def _stillness(self, histories: list[bytes], past: Array) -> Condition | None:
         since_last = self._hop * self._check_every
         before, self._still, limits, found = self._still, {}, self._limits, None
         for column, history in enumerate(histories):
@@ -181,13 +195,31 @@ class HealthMonitor:
                 continue
             run = len(history) - len(history.rstrip(history[-1:]))
             self._still[column] = run = before.get(column, 0) + since_last if run > since_last else run
-            if run >= self._window.length and not found:
-                value = values[column]
+            if self._window.length <= run < self._window.length + since_last:
+                self._graces_s[column] = self._grace_s(column, past[:, column])
+            if run >= max(self._window.length, self._graces_s[column] * self._rate) and not found:
+                value = past[-1, column]
                 quiet = limits.quiet_low[column] <= value <= limits.quiet_high[column]
                 if run + 0.5 >= (limits.quiet_still_s if quiet else limits.still_s)[column] * self._rate:
                     at_end = not quiet and not limits.low[column] < value < limits.high[column]
                     found = Condition("railed" if at_end else "flat", column)
+        self._silent = [n for n, run in self._still.items() if run >= self._window.length and self._graces_s[n]]
         return found
+
+    def _grace_s(self, column: int, values: Array) -> float:
+        """How long an envelope that has come to a stand may stay. A healthy one creeps there; a broken one jumps."""
+        limits, value, steps = self._limits, values[-1], np.abs(np.diff(values))
+        steps = steps[steps > 0]
+        if not (self._envelope[column] and len(steps)) or value >= limits.high[column]:
+            return 0.0
+        crept = steps[-1] <= _CREEPING_STEPS * steps.min()
+        on_floor = abs(value - limits.low[column]) <= 1.5 * steps.min()
+        ever_still = limits.quiet_still_s[column] > WINDOW_S
+        if on_floor and (crept or (ever_still and steps[-1] < TWITCH_SHARE * self._range[column])):
+            return np.inf
+        if crept and ever_still:
+            return np.inf if value <= limits.quiet_high[column] else STEADY_S
+        return 0.0
 
     def _hum(self, window: Array) -> Condition | None:
         tone, variance = self._window.powers(window)
@@ -206,10 +238,14 @@ class HealthMonitor:
             if not (looped or held or len(set(latest[-_RAIL_GLANCE:])) <= 3):
                 continue
             values = window[:, column]
-            n_changes = int(np.count_nonzero(np.diff(values)))
+            changes = np.diff(values)[np.diff(values) != 0]
+            n_changes, n_turns = len(changes), np.count_nonzero(np.diff(changes > 0))
+            if self._envelope[column] and n_turns < 3:  # It creeps a step at a time, and all fade along one curve.
+                continue
             n_held += held and n_changes >= 3
-            if n_changes >= 4 and np.ptp(values) > self._limits.quiet_high[column] - self._limits.quiet_low[column]:
-                if np.isin(values, (values.min(), values.max())).mean() >= RAIL_SHARE:
+            if n_changes >= 4 and np.ptp(values) > self._telling[column]:
+                at_ends = np.isin(values, (values.min(), values.max())).mean() >= RAIL_SHARE
+                if at_ends and np.count_nonzero(np.abs(changes) == np.ptp(values)) >= 2:
                     return Condition("railed", column)
                 if held:
                     return Condition("repeating", column)

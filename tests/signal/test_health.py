@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 from emgctl import Recognizer
+from emgctl.events import Stream
 from emgctl.options import LockRule
+from emgctl.signal.health import HealthLimits, HealthMonitor
 from emgctl.storage.writer import write_recording
 from emgctl.training.fit import train
 from support import faults
@@ -109,3 +111,54 @@ def test_an_unplugged_envelope_sensor_is_noticed():
     arm = {"rate": 50, "channels": 3}
     events = recognise(trained(**arm), spoilt(scripted(HOLD, **arm), faults.railed, 0.5, 4))
     assert story(events) == ["lock", "unlock"]
+
+
+def envelope_alarms(readings, *, lowest=1, resting=(1, 1), still_at_rest_s=np.inf):
+    """The states reported for 100 readings a second, from sensors whose calibration reached 800."""
+    readings = np.array(readings, dtype=float).reshape(len(readings), -1)
+    n = readings.shape[1]
+    limits = HealthLimits(lowest, 800, resting[0] - 2, resting[1] + 2, still_at_rest_s, 0.2, np.inf, 1)
+    monitor = HealthMonitor(Stream.numbered(100, n), 1, {k: np.full(n, float(v)) for k, v in limits._asdict().items()})
+    conditions = monitor.process(readings[:, None])[1]
+    return [(t / 100, condition.state) for t, condition in enumerate(conditions) if condition.bad][:1], monitor
+
+
+WAVERING = np.random.default_rng(0).integers(30, 60, 150).tolist()
+FADING = [25, 17, 13, 10, 6, 3, 2, 2]
+
+
+@pytest.mark.parametrize(
+    "twitch", [[4, 2, 6, 6, 5], [2, 2, 1, 1, 3, 3, 4, 4, 15], [2, 2, 2, 1, 1, 2, 2, 6, 6, 4, 4, 3, 3], [2, 1, 2, 1, 7]]
+)
+def test_a_twitch_on_an_envelopes_floor_is_no_fault(twitch):
+    assert envelope_alarms(([1] * 61 + twitch) * 8)[0] == []
+
+
+def test_an_envelope_may_fade_to_a_floor_that_calibration_hardly_saw():
+    assert envelope_alarms(WAVERING + FADING + [1] * 500, resting=(-20, 90), still_at_rest_s=0.2)[0] == []
+
+
+def test_a_smooth_envelope_may_settle_below_its_calibration_and_holds_nothing_back():
+    alarms, monitor = envelope_alarms(
+        np.repeat(range(40, 4, -1), 3).tolist() + [5] * 500, lowest=23, resting=(25, 60), still_at_rest_s=0.9
+    )
+    assert alarms == []
+    assert not monitor.suspect(400)
+
+
+def test_smooth_envelopes_that_fade_together_are_not_repeating():
+    fading = (300 * np.exp(-np.arange(300) / 25)).round() + 1
+    assert envelope_alarms(np.column_stack([fading] * 4))[0] == []
+
+
+@pytest.mark.parametrize(("reading", "state"), [(0, "flat"), (1023, "railed"), (WAVERING[-1], "flat")])
+def test_an_envelope_that_jumps_or_freezes_is_reported_at_once(reading, state):
+    [(t, reported)], _ = envelope_alarms(WAVERING + [reading] * 100, resting=(-20, 90), still_at_rest_s=0.2)
+    assert reported == state
+    assert t < 1.8
+
+
+def test_a_smooth_envelope_that_sticks_in_a_hold_is_reported():
+    [(t, state)], _ = envelope_alarms([*range(200, 300), *[300] * 400])
+    assert state == "flat"
+    assert t < 3.1
