@@ -1,8 +1,9 @@
 # Walking in a game. Each key is down for as long as its gesture lasts. The directions suit a right arm.
+# The keys go by their place, so that they are Z, Q, S and D on a French keyboard.
 name: WASD
 
 bindings:
-  while close: {key: w}
-  while flexion: {key: a}
-  while open: {key: s}
-  while extension: {key: d}
+  while close: {key: place_w}
+  while flexion: {key: place_a}
+  while open: {key: place_s}
+  while extension: {key: place_d}

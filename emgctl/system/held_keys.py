@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from emgctl.errors import EmgctlError, did_you_mean
+from emgctl.system.pynput_keys import listener
 
 
 @contextmanager
@@ -41,5 +42,5 @@ def held_keys(keys: Collection[str]) -> Iterator[Callable[[], set[str]]]:
             seen.clear()
         return found
 
-    with keyboard.Listener(on_press=lambda key: note(key, True), on_release=lambda key: note(key, False)):
+    with listener(keyboard, on_press=lambda key: note(key, True), on_release=lambda key: note(key, False)):
         yield touched

@@ -1,8 +1,8 @@
 """Hotkeys on Windows and macOS."""
 
 import sys
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -10,6 +10,7 @@ from emgctl.system.hotkeys import MODIFIERS, OnKey
 
 # macOS numbers its keys by position. These are the first 47, on a US keyboard.
 _MAC_KEYS = "asdfhgzxcv bqweryt123465=97-80]ou[ip lj'k;\\,/nm"
+_RIGHT_ALT = {"alt_r", "alt_gr"}
 
 
 @contextmanager
@@ -21,14 +22,28 @@ def watch_keys(keys: Collection[str], on_key: OnKey) -> Iterator[None]:
     def press(key: Any) -> None:
         name = _name(key)
         if name in keys and name not in down:
-            held = {other.partition("_")[0] for other in down}  # ctrl_l and ctrl_r are both ctrl
-            on_key(name, frozenset(held.intersection(MODIFIERS)))
+            on_key(name, _modifiers(down))
         down.add(name)
 
     if sys.platform == "darwin" and not import_module("HIServices").AXIsProcessTrusted():
         raise OSError("allow this program under System Settings > Privacy & Security > Accessibility")
-    with keyboard.Listener(on_press=press, on_release=lambda key: down.discard(_name(key))):
+    with listener(keyboard, on_press=press, on_release=lambda key: down.discard(_name(key))):
         yield
+
+
+def listener(keyboard: Any, **callbacks: Callable[[Any], object]) -> AbstractContextManager[object]:
+    """pynput's listener. On macOS that begins by reading the layout on its own thread, which may abort the process."""
+    kind = keyboard.Listener
+    if sys.platform == "darwin":  # It never uses what it has read, so that step is passed over.
+        kind = type("Listener", (kind,), {"_run": lambda self: super(keyboard.Listener, self)._run()})
+    made: AbstractContextManager[object] = kind(**callbacks)
+    return made
+
+
+def _modifiers(down: set[str]) -> frozenset[str]:
+    if sys.platform == "win32" and "ctrl_l" in down and down & _RIGHT_ALT:  # That is how Windows reports AltGr.
+        down = down - {"ctrl_l", *_RIGHT_ALT}
+    return frozenset(name.partition("_")[0] for name in down).intersection(MODIFIERS)  # ctrl_l and ctrl_r are ctrl
 
 
 def _name(key: Any) -> str:

@@ -3,7 +3,7 @@
 import socket
 import threading
 from collections.abc import Collection, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from Xlib import XK, X
@@ -17,6 +17,10 @@ from emgctl.system.hotkeys import OnKey
 
 _MASKS = {"ctrl": X.ControlMask, "alt": X.Mod1Mask, "shift": X.ShiftMask, "cmd": X.Mod4Mask}
 _KEYSYM_NAMES = {"esc": "Escape", "space": "space"}
+_US_ROWS = {10: "1234567890", 24: "qwertyuiop", 38: "asdfghjkl", 52: "zxcvbnm"}
+_US_CODES = {key: code for first, keys in _US_ROWS.items() for code, key in enumerate(keys, first)}
+_LAST_CHARACTER_CODE = 61
+_GROUP_SHIFT = 13  # The two bits of the state from here tell which of the user's layouts is active.
 _START_LIMIT_S = 30.0
 _KEY_EVENTS = {
     **dict.fromkeys(("core_requests", "core_replies", "delivered_events", "errors"), (0, 0)),
@@ -29,14 +33,13 @@ _KEY_EVENTS = {
 @contextmanager
 def watch_keys(keys: Collection[str], on_key: OnKey) -> Iterator[None]:
     """Tell of each press of these keys. They are known by key code, which no modifier changes."""
-    display = Display()
-    try:
-        if not display.has_extension("RECORD"):
+    with ExitStack() as opened:
+        asking = opened.enter_context(closing(Display()))
+        if not asking.has_extension("RECORD"):
             raise OSError("the X server lacks the RECORD extension")
-        recorder = _Recorder(display, {code: key for key in keys for code in _codes(display, key)}, on_key)
-    except Exception:
-        display.close()
-        raise
+        names = _KeyNames(asking, keys)
+        recorder = _Recorder(display := Display(), names, on_key)
+        opened.pop_all()  # The recorder closes it, since it may be asking when this ends.
     # Recording occupies the connection for good, so it is ended by hanging up.
     with socket.socket(fileno=socket.dup(display.fileno())) as line:
         threading.Thread(target=recorder.run, name="hotkeys on X11", daemon=True).start()
@@ -49,25 +52,49 @@ def watch_keys(keys: Collection[str], on_key: OnKey) -> Iterator[None]:
                 line.shutdown(socket.SHUT_RDWR)
 
 
-def _codes(display: Display, key: str) -> list[int]:
-    keysym = XK.string_to_keysym(key if len(key) == 1 else _KEYSYM_NAMES.get(key, key.title()))
-    # The lowest level is the key that bears the symbol. Others may give it with AltGr, or in another layout.
-    places = list(display.keysym_to_keycodes(keysym))
-    if not places:
-        raise OSError(f'the keyboard layout has no key "{key}"')
-    return [code for code, level in places if level == places[0][1]]
+class _KeyNames:
+    """Which of the watched keys a key code is, in the layout of the moment."""
+
+    def __init__(self, display: Display, keys: Collection[str]) -> None:
+        self._display = display
+        self._keysyms = {
+            key: XK.string_to_keysym(_KEYSYM_NAMES.get(key, key.title() if key[1:] else key)) for key in keys
+        }
+        for key in keys:
+            if not self._codes(key, 0):
+                raise OSError(f'the keyboard layout has no key "{key}"')
+
+    def find(self, code: int, state: int) -> str | None:
+        self._display.sync()
+        for _ in range(self._display.pending_events()):
+            if (event := self._display.next_event()).type == X.MappingNotify:
+                self._display.refresh_keyboard_mapping(event)
+        return next((key for key in self._keysyms if code in self._codes(key, state >> _GROUP_SHIFT & 3)), None)
+
+    def close(self) -> None:
+        self._display.close()
+
+    def _codes(self, key: str, group: int) -> list[int]:
+        # The first four columns are the plain and the shifted level of the first two layouts.
+        places = [(code, column) for code, column in self._display.keysym_to_keycodes(self._keysyms[key]) if column < 4]
+        if len(key) == 1:  # Not a spare key that `text` has borrowed.
+            places = [(code, column) for code, column in places if code <= _LAST_CHARACTER_CODE]
+        places = [(code, column) for code, column in places if column // 2 == group] or places
+        if not places:  # A layout such as Russian has no Latin letters, and shortcuts go by their US places.
+            return [_US_CODES[key]] if key in _US_CODES else []
+        return [code for code, column in places if column == places[0][1]]
 
 
 class _Recorder:
-    def __init__(self, display: Display, keys: dict[int, str], on_key: OnKey) -> None:
+    def __init__(self, display: Display, names: _KeyNames, on_key: OnKey) -> None:
         self.started = threading.Event()
         self._display = display
-        self._keys = keys
+        self._names = names
         self._on_key = on_key
         self._down: set[int] = set()
 
     def run(self) -> None:
-        with suppress(ConnectionClosedError, OSError):
+        with suppress(ConnectionClosedError, OSError), closing(self._names):
             context = self._display.record_create_context(0, [record.AllClients], [_KEY_EVENTS])
             self._display.record_enable_context(context, self._read)
 
@@ -78,9 +105,10 @@ class _Recorder:
             event, data = EventField(None).parse_binary_value(data, self._display.display, None, None)
             if event.type == X.KeyRelease:
                 self._down.discard(event.detail)
-            elif event.type == X.KeyPress and event.detail in self._keys and event.detail not in self._down:
+            elif event.type == X.KeyPress and event.detail not in self._down:
                 self._down.add(event.detail)
-                self._on_key(self._keys[event.detail], frozenset(n for n, mask in _MASKS.items() if event.state & mask))
+                if key := self._names.find(event.detail, event.state):
+                    self._on_key(key, frozenset(name for name, mask in _MASKS.items() if event.state & mask))
 
 
 def focused_windows() -> Iterator[Window]:

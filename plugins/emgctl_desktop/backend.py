@@ -27,7 +27,10 @@ class Keys(Protocol):
     """Sends single key events."""
 
     def spell(self, key: str) -> tuple[Hashable, ...]:
-        """The codes to hold for a named key or a character, any Shift first. Empty if there is no such key."""
+        """The codes to hold for a name, a place or a shortcut's character, modifiers first. Empty if there are none."""
+
+    def spell_text(self, character: str) -> tuple[Hashable, ...]:
+        """The codes that type exactly this character. They need not be those of a real key."""
 
     def key(self, code: Hashable, down: bool) -> None:
         """Press or release a code from `spell`."""

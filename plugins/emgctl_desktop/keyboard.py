@@ -1,9 +1,11 @@
 """Chords and text as key events, with a count of who holds each key."""
 
+import string
+import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 
 from emgctl_desktop.backend import Backend, Keys, choose_backend, open_backend, warn_once
@@ -11,6 +13,7 @@ from emgctl_desktop.keys import KEY_OF_WHITESPACE, MODIFIERS, parse_chord
 
 TAP_MS = 40  # Longer than a frame of a game that polls the keyboard 30 times a second.
 _CHARACTER_S = 0.002
+_COMMANDING = {"ctrl", "alt", "cmd", "ctrl_r", "alt_r", "cmd_r"}
 _HUNG_S = 4.0  # No call keeps the keys for this long.
 _CHARACTERS_A_TURN = 100  # A long text must not make other plugins wait until they are taken to have hung.
 
@@ -26,11 +29,16 @@ class _Board:
         self._modifiers: set[Hashable] = set()
         self._changed_at: dict[Hashable, float] = {}
 
-    def spell(self, keys: Iterable[str]) -> list[Hashable]:
+    def spell(self, keys: Sequence[str], *, as_text: bool = False) -> list[Hashable]:
         """The codes of a chord; none if one of its keys is missing, since the rest would mean something else."""
         codes: list[Hashable] = []
+        # Windows knows a shortcut by its key, so Ctrl+1 has no Shift in it even where typing a 1 does.
+        digits_by_place = sys.platform == "win32" and not _COMMANDING.isdisjoint(keys)
         for key in keys:
-            spelt = self._backend.spell(key)
+            if as_text:
+                spelt = self._backend.spell_text(key)
+            else:
+                spelt = self._backend.spell(f"place_{key}" if digits_by_place and key in string.digits else key)
             if not spelt:
                 warn_once(f"the key {key!r} was left out: this system or desktop back end cannot send it.")
                 return []
@@ -59,7 +67,8 @@ class _Board:
                 self.strike(caps_lock, TAP_MS / 1000)
                 afterwards.callback(self.strike, caps_lock, TAP_MS / 1000)
             for character in text:
-                self.strike(self.spell([KEY_OF_WHITESPACE.get(character, character)]), _CHARACTER_S)
+                key = KEY_OF_WHITESPACE.get(character, character)
+                self.strike(self.spell([key], as_text=key == character), _CHARACTER_S)
 
     def down(self, code: Hashable, after_s: float = 0) -> None:
         self._holders[code] += 1

@@ -5,6 +5,7 @@ import re
 import sys
 
 from emgctl import EmgctlError
+from emgctl_desktop.positions import PLACES
 
 MODIFIERS = ("ctrl", "shift", "alt", "cmd", "ctrl_r", "shift_r", "alt_r", "cmd_r", "alt_gr")
 NAMED_KEYS = (
@@ -65,7 +66,8 @@ def _key(word: str, alone: bool) -> str:
     if len(word) == 1 and word.isprintable():
         # Menus print "Ctrl+C" for a shortcut that has no Shift in it.
         return word if alone or len(word.lower()) > 1 else word.lower()
-    names = {key: key for key in NAMED_KEYS} | _ALIASES | {"mod": "cmd" if sys.platform == "darwin" else "ctrl"}
+    names = {key: key for key in (*NAMED_KEYS, *PLACES)} | _ALIASES
+    names["mod"] = "cmd" if sys.platform == "darwin" else "ctrl"
     spellings = {name.replace("_", ""): name for name in names}
     plain = re.sub(r"[-_ ]", "", word.lower())
     if plain in spellings:
@@ -73,8 +75,14 @@ def _key(word: str, alone: bool) -> str:
     first, *others = re.split(r"[- ]+", word.lower())
     if others and names.get(first) in MODIFIERS:
         fix = f'join the keys of a chord with "+": "{"+".join([first, *others])}".'
-    elif guesses := difflib.get_close_matches(plain, [s for s in spellings if not spellings[s].endswith("_r")], n=1):
+    elif plain.startswith("place"):
+        fix = "name a place by what a US keyboard has there, such as place_w, place_1 or place_semicolon."
+    elif guesses := difflib.get_close_matches(plain, [s for s in spellings if _is_likely(spellings[s])], n=1):
         fix = f'did you mean "{spellings[guesses[0]]}"?'
     else:
         fix = "write one character or a key's name, such as enter, left, f5 or volume_up. For words, use text."
     raise EmgctlError(f'unknown key "{word}"', fix=fix)
+
+
+def _is_likely(name: str) -> bool:
+    return not name.endswith("_r") and name not in PLACES

@@ -8,7 +8,8 @@ from typing import Any
 
 from emgctl import EmgctlError
 from emgctl_desktop.backend import Backend, unreachable_display, uses_x11, warn_once
-from emgctl_desktop.positions import UNSHIFTED
+from emgctl_desktop.positions import PLACES, UNSHIFTED, US_KEY_AT
+from emgctl_desktop.xkb import X_OFFSET
 
 _NAMES = {
     "ctrl_r": "ctrlright",
@@ -50,12 +51,17 @@ class PyautoguiBackend:
         self._library = library
 
     def spell(self, key: str) -> tuple[Hashable, ...]:
+        if key in PLACES:
+            return (self._place(key),)
         # The library's own Shift would let go of one that is being held, and turns "<" into ">" on X11.
         if key in UNSHIFTED and (key.isupper() or sys.platform != "win32"):
             return ("shift", UNSHIFTED[key])
         name = key if len(key) == 1 else _NAMES.get(key, key.replace("_", ""))
         code = self._library.platformModule.keyboardMapping.get(name)
         return () if code is None or (code == 0 and uses_x11()) else (name,)
+
+    def spell_text(self, character: str) -> tuple[Hashable, ...]:
+        return self.spell(character)
 
     def key(self, code: Hashable, down: bool) -> None:
         self._call("keyDown" if down else "keyUp", code)
@@ -83,6 +89,17 @@ class PyautoguiBackend:
 
     def close(self) -> None:
         """Nothing was changed."""
+
+    def _place(self, key: str) -> str:
+        """The library knows no places, so they are added to its table of names."""
+        if sys.platform == "darwin":  # There its characters are places already.
+            return US_KEY_AT[PLACES[key]]
+        if uses_x11():
+            code = PLACES[key] + X_OFFSET
+        else:
+            code = import_module("emgctl_desktop.windows").WindowsKeys().virtual_key_at(PLACES[key])
+        self._library.platformModule.keyboardMapping[name := f"key{code}"] = code
+        return name
 
     def _call(self, function: str, *arguments: object, **options: object) -> None:
         with _calling:

@@ -1,57 +1,26 @@
-"""Input through pynput."""
+"""The usual way on X11, Windows and macOS: the pointer through pynput, and keys through the system itself.
 
+pynput's own keys do not reach every program as a keyboard's do; each system's module says how.
+"""
+
+import sys
 from collections.abc import Hashable
-from typing import Any
+from importlib import import_module
 
-from emgctl_desktop.backend import Backend, Keys, uses_x11
-
-_NAMES = {
-    "play_pause": "media_play_pause",
-    "next_track": "media_next",
-    "previous_track": "media_previous",
-    "volume_up": "media_volume_up",
-    "volume_down": "media_volume_down",
-    "mute": "media_volume_mute",
-}
+from emgctl_desktop.backend import Backend, Keys
 
 
 def connect() -> Backend:
-    return PynputBackend()
-
-
-class _PynputKeys:
-    """The keyboard on Windows and macOS."""
-
-    def __init__(self) -> None:
-        from pynput import keyboard
-
-        self._named = keyboard.Key.__members__
-        self._controller: Any = keyboard.Controller()
-
-    def spell(self, key: str) -> tuple[Hashable, ...]:
-        # A character stays a string: as a KeyCode pynput would capitalise it under Shift, and lose its key.
-        code = key if len(key) == 1 else self._named.get(_NAMES.get(key, key))
-        return () if code is None else (code,)
-
-    def key(self, code: Hashable, down: bool) -> None:
-        self._controller.touch(code, down)
-
-    def caps_lock_is_on(self) -> bool:
-        return False
-
-    def close(self) -> None:
-        """Nothing was changed."""
+    if sys.platform == "darwin":
+        return _MacBackend(import_module("emgctl_desktop.macos").MacKeys())
+    if sys.platform == "win32":
+        return PynputBackend(import_module("emgctl_desktop.windows").WindowsKeys())
+    return PynputBackend(import_module("emgctl_desktop.x11").X11Keys())
 
 
 class PynputBackend:
-    def __init__(self) -> None:
-        self._keys: Keys
-        if uses_x11():
-            from emgctl_desktop.x11 import X11Keys
-
-            self._keys = X11Keys()
-        else:
-            self._keys = _PynputKeys()
+    def __init__(self, keys: Keys) -> None:
+        self._keys = keys
         # Importing pynput fails without a display, which the keyboard has by now reported in plainer words.
         from pynput import mouse
 
@@ -60,6 +29,9 @@ class PynputBackend:
 
     def spell(self, key: str) -> tuple[Hashable, ...]:
         return self._keys.spell(key)
+
+    def spell_text(self, character: str) -> tuple[Hashable, ...]:
+        return self._keys.spell_text(character)
 
     def key(self, code: Hashable, down: bool) -> None:
         self._keys.key(code, down)
@@ -82,3 +54,8 @@ class PynputBackend:
     def close(self) -> None:
         del self._mouse  # pynput has no other way to close its connection.
         self._keys.close()
+
+
+class _MacBackend(PynputBackend):
+    def scroll(self, right: int, down: int) -> None:
+        import_module("emgctl_desktop.macos").scroll(right, down)

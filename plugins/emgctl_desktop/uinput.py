@@ -35,14 +35,9 @@ class UinputDevice:
         axes: Mapping[str, tuple[int, int, int, int]] | None = None,
         **identity: int,
     ) -> None:
-        if sys.platform != "linux":
-            raise EmgctlError("uinput exists only on Linux", fix="use backend: auto.")
-        try:
-            import evdev
-        except ModuleNotFoundError as error:
-            raise EmgctlError('evdev is not installed; in the emgctl folder, run: pip install ".[gamepad]"') from error
+        evdev = import_evdev()
 
-        class WriteOnly(evdev.UInput):
+        class WriteOnly(evdev.UInput):  # type: ignore[misc, name-defined]
             def _find_device(self, *_: object) -> Any:
                 """evdev would spend two seconds trying to open the new device, which few users may read."""
 
@@ -73,6 +68,16 @@ class UinputDevice:
 
     def _kind(self, code: str) -> int:
         return self._numbers["EV_" + code[:3].replace("BTN", "KEY")]
+
+
+def import_evdev() -> Any:
+    if sys.platform != "linux":
+        raise EmgctlError("uinput exists only on Linux", fix="use backend: auto.")
+    try:
+        import evdev
+    except ModuleNotFoundError as error:
+        raise EmgctlError('evdev is not installed; in the emgctl folder, run: pip install ".[gamepad]"') from error
+    return evdev
 
 
 def check_access() -> None:

@@ -1,43 +1,21 @@
 """Input through a virtual keyboard and mouse in the Linux kernel, which Wayland takes for real ones."""
 
 import os
-import string
 import time
 from collections.abc import Hashable
 from contextlib import ExitStack, suppress
 
 from emgctl import EmgctlError
 from emgctl_desktop.backend import Backend, click_slowly
-from emgctl_desktop.keys import NAMED_KEYS
+from emgctl_desktop.layout import on_us_keyboard, shortcut, typing
+from emgctl_desktop.linux_keys import KEY_CODES, codes_of
 from emgctl_desktop.pointer import BUTTONS
-from emgctl_desktop.positions import spell_by_position
-from emgctl_desktop.uinput import UinputDevice
+from emgctl_desktop.positions import BESIDE_SHIFT
+from emgctl_desktop.uinput import UinputDevice, import_evdev
 from emgctl_desktop.x11 import X11Keys
+from emgctl_desktop.xkb import caps_lock_is_lit
 
 _DRAIN_S = 0.05
-_SIGNS = "GRAVE MINUS EQUAL LEFTBRACE RIGHTBRACE BACKSLASH SEMICOLON APOSTROPHE COMMA DOT SLASH"
-_NAMES = {
-    **{key: key.replace("_", "").upper() for key in (*NAMED_KEYS, *string.ascii_lowercase, *string.digits)},
-    **dict(zip("`-=[]\\;',./", _SIGNS.split(), strict=True)),
-    "beside_shift": "102ND",  # the key that ISO keyboards have and US ones lack
-    "ctrl": "LEFTCTRL",
-    "ctrl_r": "RIGHTCTRL",
-    "shift": "LEFTSHIFT",
-    "shift_r": "RIGHTSHIFT",
-    "alt": "LEFTALT",
-    "alt_r": "RIGHTALT",
-    "alt_gr": "RIGHTALT",
-    "cmd": "LEFTMETA",
-    "cmd_r": "RIGHTMETA",
-    "menu": "COMPOSE",
-    "print_screen": "SYSRQ",
-    "next_track": "NEXTSONG",
-    "previous_track": "PREVIOUSSONG",
-}
-_CODES: dict[Hashable, str] = {key: f"KEY_{name}" for key, name in _NAMES.items()}
-# The keys that give characters. X numbers a key 8 higher than the kernel does.
-_ROWS = {2: "1234567890-=", 16: "qwertyuiop[]", 30: "asdfghjkl;'`", 43: "\\zxcvbnm,./", 86: ["beside_shift"]}
-_KEY_OF_X_CODE = {code + 8: key for first, keys in _ROWS.items() for code, key in enumerate(keys, first)}
 _MOUSE_CODES = (*(f"BTN_{button.upper()}" for button in BUTTONS), "REL_X", "REL_Y", "REL_WHEEL", "REL_HWHEEL")
 
 
@@ -50,7 +28,8 @@ class UinputBackend:
 
     def __init__(self) -> None:
         with ExitStack() as opened:
-            self._keyboard = UinputDevice("emgctl keyboard", _CODES.values())
+            self._names = _kernel_names()
+            self._keyboard = UinputDevice("emgctl keyboard", self._names.values())
             opened.callback(self._keyboard.close)
             self._mouse = UinputDevice("emgctl mouse", _MOUSE_CODES)
             opened.callback(self._mouse.close)
@@ -62,20 +41,18 @@ class UinputBackend:
             self._opened = opened.pop_all()
 
     def spell(self, key: str) -> tuple[Hashable, ...]:
-        if self._layout and len(key) == 1:
-            if found := self._layout.locate(key, _KEY_OF_X_CODE):
-                modifiers, x_code = found
-                return (*("alt_r" if name == "alt_gr" else name for name in modifiers), _KEY_OF_X_CODE[x_code])
-            # Under a layout with no Latin letters, shortcuts and games go by the letters' US places.
-            if key not in string.ascii_letters:
-                return ()
-        return spell_by_position(key, _CODES)
+        if len(key) > 1:
+            return (KEY_CODES[key],)
+        return codes_of(shortcut(key, *self._layout.layouts()) if self._layout else on_us_keyboard(key))
+
+    def spell_text(self, character: str) -> tuple[Hashable, ...]:
+        return codes_of(typing(character, self._layout.layouts()[0]) if self._layout else on_us_keyboard(character))
 
     def key(self, code: Hashable, down: bool) -> None:
-        self._keyboard.send({_CODES[code]: int(down)})
+        self._keyboard.send({self._names[code]: int(down)})
 
     def caps_lock_is_on(self) -> bool:
-        return False
+        return caps_lock_is_lit()
 
     def button(self, button: str, down: bool) -> None:
         self._mouse.send({f"BTN_{button.upper()}": int(down)})
@@ -92,3 +69,9 @@ class UinputBackend:
     def close(self) -> None:
         with self._opened:
             time.sleep(_DRAIN_S)  # Events not yet read are lost with the device.
+
+
+def _kernel_names() -> dict[Hashable, str]:
+    codes = {*KEY_CODES.values(), BESIDE_SHIFT}
+    known = import_evdev().ecodes.ecodes.items()
+    return {code: name for name, code in known if name.startswith("KEY_") and code in codes}

@@ -5,7 +5,7 @@ server treats them as a keyboard's, and it is up to us to find the key that give
 """
 
 import time
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
 
 from Xlib import XK, X
 from Xlib.display import Display
@@ -13,11 +13,13 @@ from Xlib.error import DisplayError
 
 from emgctl import EmgctlError
 from emgctl_desktop.backend import unreachable_display
+from emgctl_desktop.layout import Layout, Stroke, shortcut, typing
+from emgctl_desktop.positions import PLACES
+from emgctl_desktop.x11_keymap import Keymap
+from emgctl_desktop.xkb import X_OFFSET, keysym_of
 
 # Programs look a key up when they get round to its event, so a borrowed key must keep its meaning for a while.
 _SETTLE_S = 0.1
-_UNICODE_KEYSYMS = 0x1000000
-_GROUP_SHIFT = 13  # The two bits of the state from here tell which of the user's layouts is active.
 
 XK.load_keysym_group("xf86")
 XK.load_keysym_group("xkb")
@@ -45,52 +47,39 @@ _KEYSYM_NAMES = {
 }
 
 
-def _keysym(key: str) -> int:
-    if len(key) > 1:
-        return int(XK.string_to_keysym(_KEYSYM_NAMES.get(key, key.title())))
-    return ord(key) if ord(key) < 0x100 else _UNICODE_KEYSYMS + ord(key)
-
-
 class X11Keys:
-    """Finds keys in the current layout, and borrows unused key codes for whatever the layout lacks."""
+    """Finds keys in the active layout, and borrows unused key codes for whatever it lacks."""
 
     def __init__(self) -> None:
         try:
             self._display = Display()
         except (DisplayError, OSError, OverflowError) as error:
             raise unreachable_display(error) from error
-        if not self._display.has_extension("XTEST"):
-            self._display.close()
-            raise EmgctlError("the X server takes no simulated input", fix="turn on its XTEST extension.")
-        self._rows: dict[int, list[int]] = {}
+        for extension in ("XTEST", "XKEYBOARD"):
+            if not self._display.query_extension(extension):
+                self._display.close()
+                raise EmgctlError("the X server takes no simulated input", fix=f"turn on its {extension} extension.")
+        self._keymap = Keymap(self._display)
         self._borrowed: dict[int, int] = {}  # keysym by key code
         self._used_at: dict[Hashable, float] = {}
         self._down: set[Hashable] = set()
 
     def spell(self, key: str) -> tuple[Hashable, ...]:
-        found = self.locate(key)
-        if found is None or "alt_gr" in found[0]:
-            return self._borrow(_keysym(key))
-        modifiers, code = found
-        self._used_at[code] = time.monotonic()
-        return (*self.spell("shift"), code) if modifiers else (code,)
+        if key in PLACES:
+            return (PLACES[key] + X_OFFSET,)
+        if len(key) > 1:
+            self._refresh()
+            return self._named(key)
+        return self._codes(shortcut(key, *self.layouts())) or self._borrow(keysym_of(key))
 
-    def locate(self, key: str, among: Collection[int] = range(256)) -> tuple[tuple[str, ...], int] | None:
-        """The modifiers and the key code that give a key in the current layout."""
+    def spell_text(self, character: str) -> tuple[Hashable, ...]:
+        return self._codes(typing(character, self.layouts()[0])) or self._borrow(keysym_of(character))
+
+    def layouts(self) -> tuple[Layout, list[Layout]]:
+        """The active layout, and all that the user switches between."""
         self._refresh()
-        columns: dict[int, tuple[str, ...]] = {0: ()}
-        if len(key) == 1:
-            # Only the plain and shifted levels of the first two layouts have fixed columns, and AltGr of a sole one.
-            group = (self._state() >> _GROUP_SHIFT) & 3
-            columns = {2 * group: (), 2 * group + 1: ("shift",)} if group < 2 else {}
-            if all(row[2] in (row[0], X.NoSymbol) for row in self._rows.values()):
-                columns |= {4: ("alt_gr",), 5: ("alt_gr", "shift")}
-        keysym = _keysym(key)
-        for column, modifiers in columns.items():
-            for code, row in self._rows.items():
-                if row[column] == keysym and code in among:
-                    return modifiers, code
-        return None
+        layouts = self._keymap.layouts
+        return layouts[self._keymap.active_group() % len(layouts)], layouts
 
     def key(self, code: Hashable, down: bool) -> None:
         self._display.xtest_fake_input(X.KeyPress if down else X.KeyRelease, code)
@@ -99,7 +88,7 @@ class X11Keys:
         self._used_at[code] = time.monotonic()
 
     def caps_lock_is_on(self) -> bool:
-        return bool(self._state() & X.LockMask)
+        return bool(self._display.screen().root.query_pointer().mask & X.LockMask)
 
     def close(self) -> None:
         self._refresh()
@@ -107,24 +96,25 @@ class X11Keys:
             self._bind(code, X.NoSymbol)
         self._display.close()
 
-    def _state(self) -> int:
-        return int(self._display.screen().root.query_pointer().mask)
+    def _codes(self, stroke: Stroke | None) -> tuple[int, ...]:
+        if not stroke:
+            return ()
+        modifiers = [self._keymap.code_of(_keysym(name)) for name in stroke.modifiers]
+        return (*modifiers, stroke.place + X_OFFSET) if all(modifiers) else ()
+
+    def _named(self, key: str) -> tuple[int, ...]:
+        code = self._keymap.code_of(_keysym(key))
+        return (code,) if code and code not in self._borrowed else self._borrow(_keysym(key))
 
     def _refresh(self) -> None:
-        """Read the layout again if anybody has changed it."""
-        self._display.sync()
-        events = [self._display.next_event() for _ in range(self._display.pending_events())]
-        if not self._rows or any(event.type == X.MappingNotify for event in events):
-            info = self._display.display.info
-            rows = self._display.get_keyboard_mapping(info.min_keycode, info.max_keycode - info.min_keycode + 1)
-            self._rows = {code: [*row, *[X.NoSymbol] * 6] for code, row in enumerate(rows, info.min_keycode)}
-            self._borrowed = {code: sym for code, sym in self._borrowed.items() if self._rows[code][0] == sym}
+        self._keymap.refresh()
+        self._borrowed = {code: sym for code, sym in self._borrowed.items() if self._keymap.keysyms[code][:1] == (sym,)}
 
     def _borrow(self, keysym: int) -> tuple[int, ...]:
         code = next((code for code, bound in self._borrowed.items() if bound == keysym), None)
         if code is None:
             # Code 8 is below the kernel's range, and some toolkits take it for no key at all.
-            spare = [code for code, row in self._rows.items() if code > 8 and not any(row)]
+            spare = [code for code, row in self._keymap.keysyms.items() if code > 8 and not any(row)]
             idle = [code for code in self._borrowed if code not in self._down]
             if not spare and not idle:
                 return ()
@@ -139,3 +129,7 @@ class X11Keys:
             time.sleep(max(0, self._used_at[code] + _SETTLE_S - time.monotonic()))
         self._display.change_keyboard_mapping(code, [(keysym, keysym)])
         self._display.sync()
+
+
+def _keysym(name: str) -> int:
+    return int(XK.string_to_keysym(_KEYSYM_NAMES.get(name, name.title())))

@@ -63,6 +63,7 @@ def kernel(tmp_path, monkeypatch):
     monkeypatch.setattr(evdev.UInput, "_verify", lambda _: None)
     monkeypatch.setattr(uinput, "NODE", tmp_path / "uinput")
     monkeypatch.setattr(uinput, "_NOTICED_S", 0)
+    monkeypatch.setattr("emgctl_desktop.xkb.LEDS", tmp_path / "leds")
     uinput.NODE.touch()
     return SimpleNamespace(ioctls=ioctls, paths=paths, events=lambda device=0: decode(paths[device].read_bytes()))
 

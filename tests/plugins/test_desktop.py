@@ -4,17 +4,17 @@ import string
 import subprocess
 import sys
 import time
-from contextlib import closing
-from types import SimpleNamespace
 from unittest.mock import Mock, call
 
 import pytest
+from Xlib import X
 
 import emgctl_desktop
 import emgctl_slides
 from emgctl import EmgctlError
 from emgctl_desktop import Keyboard, backend, uinput
 from emgctl_desktop.keys import NAMED_KEYS
+from support.sdl import sdl_window
 from support.x11 import wait_for
 
 ASCII = string.ascii_letters + string.digits + string.punctuation + " "
@@ -51,6 +51,35 @@ def test_text_arrives_as_written_in_any_layout(set_layout, do, terminal, layout)
     for end in range(12, len(text) + 12, 12):  # In parts, so that a starved xterm cannot fall far behind.
         do("tap", "text", text[end - 12 : end])
         terminal.expect("yz" + text[:end].replace("\n", "\r"))
+
+
+@pytest.mark.parametrize(
+    ("layout", "chords", "places"),
+    [
+        ("us", "ctrl+z b ctrl+plus < place_w", "ctrl z b ctrl shift = shift , w"),
+        ("fr", "ctrl+z 1 @ é place_w place_a", "ctrl w shift 1 alt_gr 0 2 w a"),
+        ("ru", "ctrl+z b ctrl+[ ж place_w", "ctrl z b ctrl [ ; w"),
+        ("gr", "ctrl+z B", "ctrl z shift b"),
+    ],
+)
+def test_a_game_sees_the_key_that_a_person_would_press(screen, set_layout, do, layout, chords, places):
+    set_layout(layout)
+    with sdl_window(screen) as pressed:
+        for chord in chords.split():
+            do("tap", "key", chord)
+        wait_for(pressed, places.split())
+
+
+def test_shortcuts_and_text_follow_a_switch_among_four_layouts(screen, set_layout, do, terminal):
+    set_layout("fr,us,ru,de", "-option", "grp:sclk_toggle")
+    typed = ""
+    for gives in ("z", "z", "ц", "z"):  # Under Russian it is the key that has Z in the user's French.
+        do("tap", "key", "z")
+        do("tap", "text", "z@Ж")
+        terminal.expect(typed := f"{typed}{gives}z@Ж")
+        for kind in (X.KeyPress, X.KeyRelease):
+            screen.display.xtest_fake_input(kind, 78)
+        screen.display.sync()
 
 
 def test_text_follows_a_switch_to_the_second_layout(set_layout, do, terminal):
@@ -240,15 +269,3 @@ def test_wayland_without_uinput_falls_back_to_xwayland_with_one_warning(start, m
     emgctl_desktop.open_keyboard().close()
     assert caplog.text.count("Xwayland") == 1
     assert "modprobe uinput" in caplog.text
-
-
-@pytest.mark.parametrize("trusted", [True, False])
-def test_macos_without_accessibility_is_warned_of(monkeypatch, caplog, trusted):
-    monkeypatch.setitem(sys.modules, "HIServices", SimpleNamespace(AXIsProcessTrusted=lambda: trusted))
-    monkeypatch.setitem(sys.modules, "pynput", pynput := Mock())
-    pynput.keyboard.Key.__members__ = {"cmd": "Key.cmd"}
-    monkeypatch.setattr(sys, "platform", "darwin")
-    with closing(emgctl_desktop.open_keyboard()) as keyboard:
-        keyboard.press("mod+c")
-    assert ("Accessibility" in caplog.text) != trusted
-    assert pynput.keyboard.Controller().touch.mock_calls[:2] == [call("Key.cmd", True), call("c", True)]

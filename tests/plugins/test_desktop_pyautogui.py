@@ -49,3 +49,10 @@ def test_the_mouse(screen, do, log):
     do("tap", "move", "up")
     assert (screen.pointer(), screen.buttons_down()) == ((400, 280), {1})
     assert log.presses() == ["button3", "button3", "button5", "button7", "button1"]
+
+
+def test_a_place_is_the_same_key_in_any_layout(screen, do, log, request):
+    request.addfinalizer(lambda: screen.set_layout("us"))
+    screen.set_layout("fr")
+    do("tap", "key", "place_w")
+    log.expect("+z -z")

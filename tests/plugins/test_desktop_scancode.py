@@ -62,6 +62,11 @@ def test_every_named_key_but_pause_has_a_code_of_its_own(do, user32):
     assert len(set(user32.sent)) == 2 * len(names)
 
 
+def test_a_place_is_its_scan_code(do, user32):
+    do("press", "key", "place_semicolon")
+    assert user32.sent == [key(0x27, 8)]
+
+
 def test_the_mouse_moves_relatively(do, user32):
     do("tap", "move", "left", step=5)
     do("tap", "scroll", "down", step=2)

@@ -13,7 +13,7 @@ from evdev.ecodes import ecodes
 import emgctl_desktop
 import emgctl_slides
 from emgctl import EmgctlError
-from emgctl_desktop import uinput
+from emgctl_desktop import uinput, xkb
 from emgctl_desktop.keys import NAMED_KEYS
 from support.driving import started
 from support.uinput import reports
@@ -44,6 +44,23 @@ def test_every_key_has_a_code_of_its_own(do, kernel):
     assert len({code for kind, code, _ in kernel.events() if kind}) == len(keys)
 
 
+def test_named_keys_have_the_kernels_codes(do, kernel):
+    names = {"alt_r": "RIGHTALT", "cmd": "LEFTMETA", "menu": "COMPOSE", "print_screen": "SYSRQ", "ctrl_r": "RIGHTCTRL"}
+    names |= {key: name for key in NAMED_KEYS if f"KEY_{(name := key.replace('_', '').upper())}" in ecodes} | names
+    for key in names:
+        do("tap", "key", key)
+    assert [code for kind, code, down in kernel.events() if down] == [ecodes[f"KEY_{name}"] for name in names.values()]
+
+
+def test_text_allows_for_a_caps_lock_that_is_lit(do, kernel):
+    (light := xkb.LEDS / "input3::capslock").mkdir(parents=True)
+    (light / "brightness").write_text("1\n")
+    do("tap", "text", "a")
+    assert kernel.events() == reports(
+        "KEY_CAPSLOCK=1, KEY_CAPSLOCK=0, KEY_A=1, KEY_A=0, KEY_CAPSLOCK=1, KEY_CAPSLOCK=0"
+    )
+
+
 def test_text(do, kernel):
     do("tap", "text", "a?\n")
     assert kernel.events() == reports(
@@ -61,6 +78,8 @@ def test_text(do, kernel):
         ("de", "@", "RIGHTALT Q"),
         ("de", "<", "102ND"),
         ("ru", "ctrl+c", "LEFTCTRL C"),
+        ("ru", "ж", "SEMICOLON"),
+        ("fr", "place_w", "W"),
         ("us", "é", ""),
     ],
 )

@@ -36,6 +36,26 @@ def test_a_hotkey_needs_its_own_modifiers_and_minds_no_others(screen, heard):
     wait_for(lambda: heard, ["ctrl+alt+k", "ctrl+1", "ctrl+alt+k", "f9"])
 
 
+def test_hotkeys_start_under_russian_and_follow_a_change_of_layout(screen):
+    def press(*codes):
+        for kind, code in [*((X.KeyPress, code) for code in codes), *((X.KeyRelease, code) for code in codes)]:
+            screen.display.xtest_fake_input(kind, code)
+        screen.display.sync()
+
+    ctrl, us_q, us_a, f9, scroll_lock = 37, 24, 38, 75, 78
+    heard, expected = [], []
+    screen.set_layout("ru")
+    callbacks = {Hotkey.parse(text): lambda t=text: heard.append(t) for text in ("ctrl+a", "f9")}
+    with Hotkeys(callbacks, heard.append) as hotkeys:
+        assert hotkeys.settled.wait(60)
+        for layout, right, wrong in [("ru", us_a, us_q), ("fr", us_q, us_a), ("us,fr", us_a, us_q), ("", us_q, us_a)]:
+            screen.set_layout(layout, "-option", "grp:sclk_toggle") if layout else press(scroll_lock)
+            press(ctrl, wrong)
+            press(f9)
+            press(ctrl, right)
+            wait_for(lambda: heard, expected := [*expected, "f9", "ctrl+a"])
+
+
 def test_it_works_while_a_game_has_grabbed_the_keyboard(screen, heard):
     assert screen.root.grab_keyboard(False, X.GrabModeAsync, X.GrabModeAsync, X.CurrentTime) == X.GrabSuccess
     send(screen, "F9")
@@ -73,9 +93,12 @@ def test_spellings_and_mistakes():
 @pytest.mark.parametrize(("platform", "code"), [("win32", 0x4C), ("darwin", 0x25)])
 def test_windows_and_macos_go_by_virtual_key_with_a_stand_in_listener(monkeypatch, platform, code):
     hooks, heard = {}, []
-    stand_in = SimpleNamespace(
-        Listener=lambda **given: nullcontext(hooks.update(given)), AXIsProcessTrusted=lambda: True
-    )
+
+    class Listener(nullcontext):
+        def __init__(self, **given):
+            super().__init__(hooks.update(given))
+
+    stand_in = SimpleNamespace(Listener=Listener, AXIsProcessTrusted=lambda: True)
     monkeypatch.setattr(pynput_keys, "import_module", lambda _: stand_in)
     monkeypatch.setattr(sys, "platform", platform)
     ctrl, letter = SimpleNamespace(name="ctrl_r"), SimpleNamespace(vk=code, char="\x0c")
@@ -85,3 +108,16 @@ def test_windows_and_macos_go_by_virtual_key_with_a_stand_in_listener(monkeypatc
                 hooks[hook](key)
         hooks["on_press"](letter)
     assert heard == [("l", {"ctrl"}), ("l", set())]
+
+
+def test_on_macos_the_listener_does_not_read_the_layout(monkeypatch):
+    class Tap:
+        def _run(self):
+            return "listening"
+
+    class Listener(Tap):
+        def _run(self):
+            pytest.fail("it read the layout")
+
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert pynput_keys.listener(SimpleNamespace(Listener=Listener))._run() == "listening"

@@ -1,0 +1,100 @@
+"""Real key events on Windows.
+
+pynput sends a character that needs Shift, or that its own thread's layout lacks, as a packet that no shortcut sees.
+"""
+
+import ctypes
+from collections.abc import Hashable
+from importlib import import_module
+from typing import Any
+
+from emgctl_desktop.layout import Stroke, on_us_keyboard
+from emgctl_desktop.positions import PLACES
+from emgctl_desktop.sendinput import SCAN_CODES, send_character, send_key
+
+# Runs of consecutive virtual keys, by their first.
+_RUNS = {
+    0x08: "backspace tab",
+    0x0D: "enter",
+    0x13: "pause caps_lock",
+    0x1B: "esc",
+    0x20: "space page_up page_down end home left up right down",
+    0x2C: "print_screen insert delete",
+    0x5B: "cmd cmd_r menu",
+    0x70: " ".join(f"f{n}" for n in range(1, 21)),
+    0x90: "num_lock scroll_lock",
+    0xA0: "shift shift_r ctrl ctrl_r alt alt_r",
+    0xAD: "mute volume_down volume_up next_track previous_track",
+    0xB3: "play_pause",
+}
+_VIRTUAL_KEYS = {key: code for first, keys in _RUNS.items() for code, key in enumerate(keys.split(), first)}
+_SCAN_CODES = SCAN_CODES | {"pause": 0x45, "num_lock": 0xE045}  # With a virtual key, Windows numbers these two so.
+_MODIFIER_BITS = {"ctrl": 0x200, "alt": 0x400, "shift": 0x100}  # Ctrl with Alt does for AltGr.
+_TO_SCAN_CODE, _TO_VIRTUAL_KEY = 0, 1
+
+
+class WindowsKeys:
+    """A code is a virtual key with its scan code, or else a character to send as a packet."""
+
+    def __init__(self) -> None:
+        self._user32: Any = import_module("ctypes").WinDLL("user32")
+        self._user32.GetForegroundWindow.restype = self._user32.GetKeyboardLayout.restype = ctypes.c_void_p
+
+    def spell(self, key: str) -> tuple[Hashable, ...]:
+        if key in PLACES:
+            return (self._at(PLACES[key]),)
+        if len(key) > 1:
+            return (_named("alt_r" if key == "alt_gr" else key),)
+        stroke = self._typing(key)
+        if not stroke and key.isascii() and key.isalpha():
+            # Every layout has virtual keys for the Latin letters, whatever they type.
+            stroke = Stroke(("shift",) * key.isupper(), self._map(ord(key.upper()), _TO_SCAN_CODE))
+        elif not stroke and not self._typing("a"):
+            stroke = on_us_keyboard(key)
+        return (*map(_named, stroke.modifiers), self._at(stroke.place)) if stroke and stroke.place else (key,)
+
+    def spell_text(self, character: str) -> tuple[Hashable, ...]:
+        return (character,)
+
+    def key(self, code: Any, down: bool) -> None:
+        if isinstance(code, str):
+            send_character(self._user32, code, down)
+        else:
+            send_key(self._user32, code[0], code[1], down)
+
+    def caps_lock_is_on(self) -> bool:
+        return False  # It does not change a packet, so there is no need to turn it off.
+
+    def close(self) -> None:
+        """Nothing was changed."""
+
+    def virtual_key_at(self, place: int) -> int:
+        return self._map(place, _TO_VIRTUAL_KEY)
+
+    def _at(self, place: int) -> tuple[int, int]:
+        return self.virtual_key_at(place), place
+
+    def _typing(self, character: str) -> Stroke | None:
+        if ord(character) > 0xFFFF:
+            return None
+        found = self._user32.VkKeyScanExW(ord(character), self._layout()) & 0xFFFF
+        if found & ~0x7FF:  # The layout lacks it, or needs a modifier of its own.
+            return None
+        modifiers = tuple(name for name, bit in _MODIFIER_BITS.items() if found & bit)
+        return Stroke(modifiers, self._map(found & 0xFF, _TO_SCAN_CODE))
+
+    def _capitals_are_locked(self) -> bool:
+        return bool(self._user32.GetKeyState(_VIRTUAL_KEYS["caps_lock"]) & 1)
+
+    def _map(self, code: int, how: int) -> int:
+        return int(self._user32.MapVirtualKeyExW(code, how, self._layout()))
+
+    def _layout(self) -> ctypes.c_void_p:
+        """Each window may have a layout of its own. A console's cannot be read, so ours stands in."""
+        window = ctypes.c_void_p(self._user32.GetForegroundWindow())
+        theirs = self._user32.GetKeyboardLayout(self._user32.GetWindowThreadProcessId(window, None))
+        return ctypes.c_void_p(theirs or self._user32.GetKeyboardLayout(0))
+
+
+def _named(key: str) -> tuple[int, int]:
+    return _VIRTUAL_KEYS[key], _SCAN_CODES[key]
