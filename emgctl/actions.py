@@ -1,6 +1,6 @@
 """What a plugin offers to mappings: actions, and the parameters that they take."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -60,6 +60,7 @@ class Catalogue:
     actions: Mapping[str, Action]
     owners: Mapping[str, str]  # the plugin behind each action
     settings: Mapping[str, Sequence[Parameter]]  # by plugin; every plugin has an entry
+    listeners: Collection[str] = ()  # the plugins that hear events, and so have a use with no bindings
 
 
 def defaults(parameters: Sequence[Parameter]) -> dict[str, Any]:

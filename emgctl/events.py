@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 if TYPE_CHECKING:
@@ -51,7 +51,8 @@ class Stream:
 class Event:
     """One thing the recogniser saw. `t` is the time in seconds of the newest sample behind it.
 
-    Fields that do not apply to the type are None. `channel` counts from 1.
+    Fields that do not apply to the type are None. `channel` counts from 1. `taken_at` is when that sample was taken,
+    by `time.perf_counter`, if the source is live.
     """
 
     t: float
@@ -64,9 +65,10 @@ class Event:
     reason: str | None = None
     state: str | None = None
     channel: int | None = None
+    taken_at: float | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:
         """The event as it is written in JSON Lines."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
         kept = {key: round(v, 4) if isinstance(v, float) else v for key, v in values.items() if v is not None}
         return {**kept, "channel": self.channel} if self.type == "signal" else kept

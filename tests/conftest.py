@@ -1,4 +1,10 @@
+import os
+from pathlib import Path
+
 import pytest
+
+# LSL reads this once, on first use. Without it, a search for streams is broadcast.
+os.environ["LSLAPICFG"] = str(Path(__file__).parent / "support" / "lsl_api.cfg")
 
 
 @pytest.fixture(autouse=True)

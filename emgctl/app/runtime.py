@@ -71,6 +71,7 @@ class Runtime:
         self._stall_at: float | None = None
         self._wake_at = -math.inf
         self._least_lag_s = math.inf  # from a sample's time to the clock's when it arrives
+        self._began_at: float | None = None  # when time 0 of the signal was, by `time.perf_counter`
 
     def run(self) -> None:
         """Run until the input ends or `stop` is called. However it ends, open gestures are ended."""
@@ -148,6 +149,7 @@ class Runtime:
         block_s = len(samples) / self.source.stream.rate
         if self.source.live:  # If the samples stopped during the nap, the rest of it was silence already.
             self._stall_at = self._heard_at + STALL_S - max(0.0, nap_s - block_s)
+            self._note_lag(block_s)
         for event in events:
             if self.source.live and now_t - event.t + self._clock() - self._heard_at > STALE_S:
                 self._send(_in_place_of_stale(event), stale=True)
@@ -172,12 +174,19 @@ class Runtime:
             levels = zip(self.recognizer.channel_names, self.recognizer.levels, strict=False)
             self._send(Event(t, "value", name=name, value=level) for name, level in levels if name in followed)
 
+    def _note_lag(self, block_s: float) -> None:
+        """Unless the source says when its samples were taken, go by the promptest of late, since none comes early."""
+        self._least_lag_s = min(self._least_lag_s + _DRIFT * block_s, self._heard_at - self.recognizer.time)
+        if self.source.taken_at is None:
+            self._began_at = self._least_lag_s + time.perf_counter() - self._clock()
+        else:
+            self._began_at = self.source.taken_at - self.recognizer.time
+
     def _plan_nap(self, block_s: float) -> None:
         """Plan to sleep until a block before the sample that the recogniser or the controls wait for could come.
 
         That is reckoned from the promptest samples of late, so a backlog or the first piece of a burst brings no nap.
         """
-        self._least_lag_s = min(self._least_lag_s + _DRIFT * block_s, self._heard_at - self.recognizer.time)
         due_t = min(next_decision_t(self.recognizer), self.controls.next_due if self.controls else math.inf)
         self._wake_at = min(due_t + self._least_lag_s - block_s, self._heard_at + _LONGEST_NAP_S)
 
@@ -191,6 +200,8 @@ class Runtime:
                 self._started.remove(event.gesture)
             elif event.type == "signal":
                 self._signal_is_bad = event.state != "ok"
+            if self._began_at is not None:
+                event = replace(event, taken_at=self._began_at + event.t)
             self._on_event(event)
             # The controls' clock stands still for what is stale, or the time gone by would complete a `hold`.
             if not stale:

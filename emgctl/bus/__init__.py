@@ -59,7 +59,8 @@ class Bus:
 
     @property
     def catalogue(self) -> Catalogue:
-        return Catalogue(self.actions, self._owners, {name: plugin.settings for name, plugin in self.plugins.items()})
+        settings = {name: plugin.settings for name, plugin in self.plugins.items()}
+        return Catalogue(self.actions, self._owners, settings, [n for n in self.plugins if self.plugins[n].listens])
 
     def needed(self, used: Mapping[str, dict[str, Any]]) -> list[tuple[Plugin, dict[str, Any]]]:
         """The plugins to start, with their settings: those that a mapping uses, and the pure listeners.

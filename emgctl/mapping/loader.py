@@ -66,7 +66,9 @@ def load_mapping(
     triggers = replace(vocabulary, lenient=path in ready.values())
     top = document.table(document.root, "a mapping")
     document.only(top, KEYS, "key")
-    tables = _layer_tables(document, top)
+    named = document.table(top["plugins"].value, '"plugins"') if "plugins" in top else {}
+    forwards = any(name in catalogue.listeners for name in named)
+    tables = _layer_tables(document, top, forwards)
     reader = StepReader(document, catalogue, list(tables))
     layers = {name: _layer(node, triggers, reader) for name, node in tables.items()}
     commands = commands_in(layers)
@@ -76,17 +78,18 @@ def load_mapping(
         name=document.text(top["name"].value, '"name"') if "name" in top else path.stem,
         path=path,
         layers=layers,
-        plugins=_plugins(document, top.get("plugins"), catalogue, commands),
+        plugins=_plugins(document, named, catalogue, commands),
         lock=_lock(top["lock"].value, vocabulary) if "lock" in top else {},
         tuning=_tuning(top, vocabulary),
         sequence_gap_s=document.duration(gap.value, '"sequence_gap"') if gap else DEFAULT_SEQUENCE_GAP_S,
         windows=_windows(document, top["windows"].value, layers) if "windows" in top else {},
         lacking=tuple(sorted(triggers.lacking)),
         hides=None if path in ready.values() else ready.get(path_or_name),
+        forwards=forwards,
     )
 
 
-def _layer_tables(document: Document, top: dict[str, Entry]) -> dict[str, Node]:
+def _layer_tables(document: Document, top: dict[str, Entry], forwards: bool) -> dict[str, Node]:
     if "bindings" in top and "layers" in top:
         fix = "move the bindings into a layer."
         raise document.error(top["bindings"].key, 'a mapping has "bindings" or "layers", not both', fix=fix)
@@ -94,6 +97,8 @@ def _layer_tables(document: Document, top: dict[str, Entry]) -> dict[str, Node]:
         return {_ONLY_LAYER: top["bindings"].value}
     if "layers" in top and (layers := document.table(top["layers"].value, '"layers"')):
         return {name: entry.value for name, entry in layers.items()}
+    if forwards and "layers" not in top:
+        return {_ONLY_LAYER: MappingNode("", [])}
     fix = 'add "bindings:", and under it a line such as "  flexion: {key: space}".'
     raise document.error(top["layers"].key if "layers" in top else document.root, "there are no bindings", fix=fix)
 
@@ -128,9 +133,8 @@ def _windows(document: Document, node: Node, layers: Collection[str]) -> dict[st
 
 
 def _plugins(
-    document: Document, section: Entry | None, catalogue: Catalogue, commands: Collection[Command]
+    document: Document, named: dict[str, Entry], catalogue: Catalogue, commands: Collection[Command]
 ) -> dict[str, dict[str, Any]]:
-    named = document.table(section.value, '"plugins"') if section else {}
     used = [catalogue.owners[command.action.name] for command in commands]
     settings = {}
     for name in dict.fromkeys([*named, *used]):

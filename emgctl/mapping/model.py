@@ -140,6 +140,7 @@ class Mapping:
     windows: dict[str, WindowRule] = field(default_factory=dict)  # by layer; the first that matches wins
     lacking: tuple[str, ...] = ()  # gestures of a ready mapping that the profile does not have
     hides: Path | None = None  # the ready mapping of the name by which this file was asked for
+    forwards: bool = False  # it names a plugin that hears every event, and so needs no bindings
 
     @cached_property
     def followed(self) -> set[str]:

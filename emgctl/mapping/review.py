@@ -36,6 +36,8 @@ def review(mapping: Mapping, lock: LockRule) -> Iterator[Remark]:
     yield from surprises(mapping)
     reachable = _reachable_layers(mapping)
     for name, layer in mapping.layers.items():
+        if not layer.bindings and mapping.forwards and len(mapping.layers) == 1:
+            continue
         if not layer.bindings:
             yield Remark(str(mapping.path), "warning", f'layer "{name}" has no bindings.')
         elif name not in reachable:

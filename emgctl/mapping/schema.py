@@ -32,6 +32,10 @@ def mapping_schema(catalogue: Catalogue) -> Schema:
     texts = _one_or_more(_TEXT)
     window = _any(texts, {**_table({"program": texts, "title": texts}), "minProperties": 1})
     plugins = {name: _settings(parameters) for name, parameters in catalogue.settings.items()}
+    listening = [
+        {"required": ["plugins"], "properties": {"plugins": {"type": "object", "required": [name]}}}
+        for name in catalogue.listeners
+    ]
     keys = {
         "name": (_TEXT, "What the status calls this mapping."),
         "bindings": (bindings, "Triggers, such as flexion or hold close 1s, and what they do."),
@@ -48,7 +52,8 @@ def mapping_schema(catalogue: Catalogue) -> Schema:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "emgctl mapping",
         **_table({key: {**schema, "description": about} for key, (schema, about) in keys.items()}),
-        "oneOf": [{"required": ["bindings"]}, {"required": ["layers"]}],
+        "anyOf": [{"required": ["bindings"]}, {"required": ["layers"]}, *listening],
+        "not": {"required": ["bindings", "layers"]},
         "definitions": {"steps": _steps(list(catalogue.actions.values()))},
     }
 

@@ -32,6 +32,8 @@ class Source(ABC):
     """Whether samples arrive by the wall clock, so that silence is a stall and a backlog is stale."""
     status: str = ""
     """A few words for the status line, such as "battery 80%" or "reconnecting"."""
+    taken_at: float | None = None
+    """When the newest sample read was taken, by `time.perf_counter`, if the device stamps its samples."""
 
     @abstractmethod
     def read(self, timeout_s: float) -> Samples:

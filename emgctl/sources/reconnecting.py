@@ -57,7 +57,7 @@ class ReconnectingSource(Source):
         if link is None:
             return self._lost(0)
         if self._gap_owed:
-            self._gap_owed = False
+            self._gap_owed, self.taken_at = False, None
             gap_s, self._heard_at = time.monotonic() - self._heard_at, time.monotonic()
             return self._lost(min(gap_s, LONGEST_GAP_S))
         try:
@@ -65,7 +65,7 @@ class ReconnectingSource(Source):
         except _LINK_ERRORS:
             self._replace(link)
             return self._lost(0)
-        self.status = link.status
+        self.status, self.taken_at = link.status, link.taken_at
         if len(samples):
             self._heard_at, self._silent_s = time.monotonic(), 0.0
         else:

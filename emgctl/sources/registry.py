@@ -18,6 +18,7 @@ BUILT_IN = {
     "serial": ("emgctl.sources.serial", "SerialSource"),
     "myo": ("emgctl.sources.myo", "open_myo"),
     "brainflow": ("emgctl.sources.brainflow", "BrainFlowSource"),
+    "lsl": ("emgctl.sources.lsl", "LslSource"),
 }
 _PORT = re.compile(r"/dev/|cu\.|tty[.A-Z]|(COM|com)\d+(,|$)")
 

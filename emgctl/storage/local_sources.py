@@ -15,7 +15,7 @@ _BRAINFLOW_OPTIONS = ("", "serial_port", "mac_address", "serial_number", "timeou
 def is_local(spec: str) -> bool:
     """It lists what is known to be local, so that a new kind of source or option is doubted until it is added."""
     name, _, argument = spec.partition(":")
-    if re.search(_ELSEWHERE, spec):
+    if name == "lsl" or re.search(_ELSEWHERE, spec):
         return False
     if name == "brainflow":
         board, *options = argument.split(",")

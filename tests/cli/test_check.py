@@ -66,3 +66,27 @@ def test_a_file_that_hides_a_ready_mapping_is_pointed_out(words, tmp_path, monke
     (tmp_path / "presentation").write_text("bindings: {a: click}")
     assert main(words) == 0
     assert f"{tmp_path / 'presentation'}: warning: this file is used" in "".join(capsys.readouterr())
+
+
+def test_it_lists_where_events_go(tmp_path, capsys):
+    text = """
+        plugins:
+          osc: {events: /arm}
+          websocket: {listen: 8765, origins: [https://game.invalid]}
+          lsl: {markers: gestures}
+    """
+    assert main(["check", write_mapping(tmp_path, text)]) == 0
+    assert capsys.readouterr().out.splitlines()[:-1] == [
+        "m: ok, 0 bindings in 1 layer.",
+        'It connects to "127.0.0.1:9000".',
+        'It sends every event by OSC under "/arm".',
+        'It serves every event by WebSocket on "8765".',
+        'It shows every event to pages from "https://game.invalid".',
+        'It offers the local network every gesture as the LSL stream "gestures".',
+    ]
+    assert main(["check", write_mapping(tmp_path, "bindings: {a: {osc: /cue/go, args: [1]}}")]) == 0
+    assert capsys.readouterr().out.splitlines()[1:-1] == [
+        'It sends OSC to "/cue/go".',
+        'It gives osc the args "1".',
+        'It connects to "127.0.0.1:9000".',
+    ]

@@ -10,7 +10,7 @@ def with_defaults(parameters, given):
 @contextmanager
 def started(plugin, **settings):
     """Start a plugin as the bus does. Gives `do(how, action, first parameter, **others)`."""
-    actions = {action.name: action for action in plugin.emgctl_actions()}
+    actions = {action.name: action for action in getattr(plugin, "emgctl_actions", list)()}
 
     def do(how, name, first=None, value=None, **given):
         action = actions[name]

@@ -53,6 +53,26 @@ def names_clock(title: str) -> bool:
     return not _CLOCK.isdisjoint(words_of(title)) or title.replace(" ", "").lower() in ("x[s]", "x(s)")
 
 
+def names_motion(title: str) -> bool:
+    words = set(words_of(title)) | {title.casefold()}
+    return bool(words & _MOTION - ({"mag"} if words & {"add", "adductor"} else set()))  # magnus
+
+
+def names_bookkeeping(title: str) -> bool:
+    """Whether it is a clock, a counter, a marker or the like, and so no sensor of any kind."""
+    words = set(words_of(title))
+    return names_clock(title) or bool(words & (_COUNTER | _NOT_SIGNAL - {"aux"} | _set("stim trig trg status sample")))
+
+
+def motion_name(title: str) -> str:
+    """The name of a motion channel, which must say in our way that it is one."""
+    if is_motion(title):
+        return title
+    words = words_of(title)
+    sensor = next((name for name in ("gyro", "quat", "mag") if any(w.startswith(name[0]) for w in words[:1])), "acc")
+    return f"{sensor}_{words[-1][-1]}" if words and words[-1][-1] in "wxyz" and len(words) <= 2 else f"acc_{title}"
+
+
 def is_own_motion(title: str) -> bool:
     return bool(re.fullmatch(_OWN_MOTION, title.lower()))
 
@@ -78,10 +98,7 @@ def find_label(titles: Sequence[str], asked: str | None, name: str) -> int | Non
 
 def role_of(title: str, values: Values, *, ours: bool = False) -> Role:
     """The role of a column of numbers. In our own layout, a title alone does not stop it being a channel."""
-    words = set(words_of(title)) | ({title.casefold()} & _MOTION)
-    if words & {"add", "adductor"}:
-        words.discard("mag")  # magnus
-    muscle = names_muscle(title)
+    words, muscle, motion = set(words_of(title)), names_muscle(title), names_motion(title)
     if ours and len(values) < FEWEST_ROWS:
         return "motion" if is_motion(title) else "signal"
     if names_clock(title) and (_advances(values) or not (ours or muscle)):
@@ -89,8 +106,8 @@ def role_of(title: str, values: Values, *, ours: bool = False) -> Role:
     if words & _COUNTER and not muscle and (not ours or _counts(values)):
         return "counter"
     if ours:
-        return "motion" if is_motion(title) or (words & _MOTION and not muscle) else "signal"
-    if words & _MOTION and not (muscle and words_of(title)[-1] in _MUSCLE):
+        return "motion" if is_motion(title) or (motion and not muscle) else "signal"
+    if motion and not (muscle and words_of(title)[-1] in _MUSCLE):
         return "motion"
     if re.search(_OTHER_UNIT, title) or "status" in words or (not muscle and words & (_NOT_SIGNAL | _OTHER_SENSOR)):
         return "other"

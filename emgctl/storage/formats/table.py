@@ -126,13 +126,7 @@ def _chosen(table: Table, found: list[Role]) -> list[int]:
 
 
 def _channel(table: Table, n: int, role: Role) -> str:
-    """A channel's name. That of motion must say so in our way."""
-    title = table.titles[n]
-    if role != "motion" or is_motion(title):
-        return title
-    words = roles.words_of(title)
-    sensor = next((name for name in ("gyro", "quat", "mag") if any(w.startswith(name[0]) for w in words[:1])), "acc")
-    return f"{sensor}_{words[-1][-1]}" if words and words[-1][-1] in "wxyz" and len(words) <= 2 else f"acc_{title}"
+    return roles.motion_name(table.titles[n]) if role == "motion" else table.titles[n]
 
 
 def _has_many_clocks(table: Table, found: list[Role]) -> bool:
