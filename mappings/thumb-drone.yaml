@@ -1,8 +1,8 @@
 # For the thumb preset: fly a simulated drone, which reports its position in the terminal.
 #
-#   hold forward for 1 s   take off
-#   push any way           fly that way; relax to hover
-#   hold back for 3 s      land
+#   hold forward for 1 s                       take off
+#   push any way                               fly that way; relax to hover
+#   flick back twice, then hold back for 1 s   land
 name: Thumb drone
 
 plugins:
@@ -13,11 +13,14 @@ plugins:
 layers:
   ground:
     hold forward 1s: [drone.takeoff, {layer: flying}]
-    hold back 3s: drone.land
+    hold back 1s: drone.land
   flying:
     while forward: {drone.move: forward}
     while back: {drone.move: back}
     while left: {drone.move: left}
     while right: {drone.move: right}
+    # Every direction flies, so landing takes two steps that flying does not make by chance.
+    double back: [{layer: landing}, {wait: 4s}, {layer: flying}]
+  landing:
     # Also the way back to take-off after the drone has landed by itself.
-    hold back 3s: [drone.land, {layer: ground}]
+    hold back 1s: [drone.land, {layer: ground}]

@@ -14,6 +14,10 @@ from emgctl_drone.vehicle import Procedure, Say, TakeOffError, Vehicle
 SILENCE_S = 0.5  # A held gesture sends several updates in this time.
 _LINK_LOST_S = 3.0
 _DOWN_S = 3.0
+# It climbs no faster than would reach the ceiling in this time. That cannot overshoot while the drone's response and
+# the age of its height add up to a quarter of it or less.
+_APPROACH_S = 2.5
+_HEADROOM_M = 0.1  # A Tello tells its height in steps of this size.
 
 
 class Stage(Enum):
@@ -76,11 +80,15 @@ class Pilot:
             self._notes.popleft()()
         self._notice_losses()
         self._supervise()
-        height_m = self._vehicle.height_m
-        may_climb = height_m is not None and height_m < self._settings["max_height_m"]
         may_move = self.stage is Stage.FLYING and not self._lost_at
-        self._vehicle.steer(self._sticks.advance(step_s, may_move=may_move, may_climb=may_climb))
+        self._vehicle.steer(self._sticks.advance(step_s, may_move=may_move, most_up_m_s=self._fastest_climb_m_s()))
         next(self._procedure, None)
+
+    def _fastest_climb_m_s(self) -> float:
+        if (height_m := self._vehicle.height_m) is None:
+            return 0.0
+        room_m: float = self._settings["max_height_m"] - _HEADROOM_M - height_m
+        return max(0.0, room_m / _APPROACH_S)
 
     def _take_off(self) -> None:
         if self._leaving or self.stage in (Stage.TAKING_OFF, Stage.FLYING):

@@ -30,10 +30,9 @@ class Sticks:
         self._asked.clear()
         self._positions = [0.0] * len(_AXES)
 
-    def advance(self, step_s: float, *, may_move: bool, may_climb: bool) -> Velocity:
+    def advance(self, step_s: float, *, may_move: bool, most_up_m_s: float) -> Velocity:
         wanted = [max(-1.0, min(1.0, self._asked.get(a, 0.0) - self._asked.get(b, 0.0))) * may_move for a, b in _AXES]
-        if not may_climb:
-            wanted[2] = min(wanted[2], 0.0)
+        wanted[2] = min(wanted[2], most_up_m_s / self._tops[2])
         most = min(step_s, _LONGEST_STEP_S) / self._ramp_s
         self._positions = [
             max(min(position, 0.0) - most, min(max(position, 0.0) + most, want))

@@ -55,7 +55,7 @@ def words(calls):
         (
             "thumb",
             "thumb-drone",
-            "forward 2s; rest 1s; left 1.5s; rest 1s; back 4.5s",
+            "forward 2s; rest 1s; left 1.5s; rest 1s; back 0.7s; rest 0.4s; back 0.7s; rest 0.6s; back 1.8s",
             ["drone.takeoff", "drone.move left", "drone.move back", "drone.land"],
         ),
     ],
