@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from emgctl.api.engine import Engine
     from emgctl.api.training import train
     from emgctl.bus import hookimpl
+    from emgctl.bus.watchdog import if_killed
     from emgctl.errors import EmgctlError
     from emgctl.events import Event, Stream
     from emgctl.methods.strokes.estimator import TrajectoryClassifier
@@ -34,6 +35,7 @@ __all__ = [
     "TrajectoryClassifier",
     "WindowClassifier",
     "hookimpl",
+    "if_killed",
     "train",
 ]
 
@@ -51,6 +53,7 @@ _HOMES = {
     "TrajectoryClassifier": "methods.strokes.estimator",
     "WindowClassifier": "training.window_classifier",
     "hookimpl": "bus",
+    "if_killed": "bus.watchdog",
     "train": "api.training",
 }
 

@@ -23,8 +23,8 @@ from support.mappings import write_mapping
 from support.system import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# These need a display, a keyboard or a plugin, or take long. Their own tests run them; here they are only parsed.
-ONLY_PARSED = {"gui", "demo", "play", "--keys", "--test-output"}
+# These need a display, a keyboard, a plugin or a run, or take long. They have their own tests, and are only parsed.
+ONLY_PARSED = {"gui", "demo", "play", "status", "lock", "unlock", "stop", "--keys", "--test-output"}
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 

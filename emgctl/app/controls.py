@@ -23,7 +23,8 @@ class Controls:
 
     Use it from one thread. `on_action` and `on_reload` are called on that thread, and `on_problem` on any.
     `mapping` is a path, a name, or one that is loaded already. `gestures` and `values`, if given, are the names that it
-    may use.
+    may use. A lock drops the calls that are still queued, unless events are not `paced` by the clock: in a replay at
+    full speed, every call is queued.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class Controls:
         gestures: Collection[str] | None = None,
         values: Collection[str] | None = None,
         dry_run: bool = False,
+        paced: bool = True,
         on_action: Callable[[ActionCall], None],
         on_problem: Callable[[str], None],
         on_reload: Callable[[Mapping], object] = lambda _: None,
@@ -41,6 +43,8 @@ class Controls:
         self._bus = bus
         self._names = gestures, values
         self._dry_run = dry_run
+        self._paced = paced
+        self._locking_chain: int | None = None  # the action list that has asked for the lock
         self._catalogue = bus.catalogue
         self._on_action = on_action
         self._on_problem = on_problem
@@ -70,6 +74,10 @@ class Controls:
         return self._lost_a_plugin or self._dispatcher.failed
 
     def handle(self, event: Event) -> None:
+        if event.type == "lock" and self._paced:
+            self._dispatcher.drop_queued(but_chain=self._locking_chain)
+        elif event.type == "unlock":
+            self._locking_chain = None
         self._dispatcher.publish(event)
         if not self._awaited or event.type in ("lock", "unlock"):  # Nothing may queue up, and fire late.
             self._perform(self._mapper.handle(event))
@@ -148,7 +156,7 @@ class Controls:
         # The plugins come first, so that a slow or closed terminal delays no release.
         for call in calls:
             if call.action == LOCK and LOCK not in self._catalogue.actions:
-                self._wants_lock = True
+                self._wants_lock, self._locking_chain = True, call.chain
             elif not self._dry_run and call.action != LAYER:
                 plugin, action = self._catalogue.owners[call.action], self._catalogue.actions[call.action]
                 self._dispatcher.call(plugin, action, call.phase, call.arguments, call.value, call.chain)

@@ -6,6 +6,7 @@ from contextlib import ExitStack, nullcontext
 from typing import TYPE_CHECKING, Self
 
 from emgctl.app.controls import Controls
+from emgctl.app.remote import Remote, naming_the_holder
 from emgctl.app.runtime import Runtime
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
@@ -49,6 +50,7 @@ class Engine:
     """Entering starts the plugins and opens the source, `run` does the work, and leaving releases everything.
 
     Do those three on one thread. `stop`, `set_locked` and `toggle_lock` may be called from any, and `stop` at any time.
+    While it is entered, the user's other processes can call them too, as `emgctl lock` does.
 
     `spec` names the source, and None is the profile's usual one. A front end that keeps a source between runs lends it
     as `opened`: the engine leaves that open, and refuses at once if the profile does not fit it. With no mapping there
@@ -75,6 +77,7 @@ class Engine:
         self._bus = bus
         self._stopped = False
         self._exits = ExitStack()
+        self._remote = Remote(self._about, self.stop)
         self._controls = None if mapping is None else self._controls_for(mapping)
         self.lock = lock_in_force(profile, self.mapping)  # A reload does not change it.
         self._runtime = self._runtime_on(opened) if opened else None
@@ -93,6 +96,11 @@ class Engine:
         return bool(self._controls and self._controls.failed)
 
     @property
+    def stopped(self) -> bool:
+        """Whether it was told to stop, rather than the source ending."""
+        return self._stopped
+
+    @property
     def source(self) -> Source:
         return self._entered.source
 
@@ -102,12 +110,14 @@ class Engine:
 
     def __enter__(self) -> Self:
         with ExitStack() as exits:
+            exits.enter_context(self._remote.listening(self._observer.problem))
             # The plugins start first, so that no samples pile up meanwhile. They also stop first: a device that is
             # slow to let go must not keep a key down.
             device = exits.enter_context(ExitStack())
             if self._controls:
                 exits.enter_context(self._controls)
             self._runtime = self._runtime or self._runtime_on(device.enter_context(self._open_source()))
+            self._remote.runtime = self._runtime
             if self._settings.remember:
                 remember(self.profile.path, source_to_keep(self.profile, self.spec))
             self._exits = exits.pop_all()
@@ -143,6 +153,15 @@ class Engine:
         assert self._runtime, "the engine has not been entered"
         return self._runtime
 
+    def _about(self) -> dict[str, object]:
+        return {
+            "mapping": self.mapping.name if self.mapping else "",
+            "layer": self.layer if self.mapping and len(self.mapping.layers) > 1 else "",
+            "source": self.spec,
+            "profile": self.profile.path.stem if self.profile.path else "",
+            "dry_run": self._settings.dry_run,
+        }
+
     def _plugins(self) -> Bus:
         self._bus = self._bus or Bus.discover(self._observer.problem)
         return self._bus
@@ -154,6 +173,7 @@ class Engine:
             gestures=self.profile.gestures,
             values=self.profile.followable,
             dry_run=self._settings.dry_run,
+            paced=not self._settings.fast,
             on_action=self._observer.action,
             on_problem=self._observer.problem,
             on_reload=self._observer.reloaded,
@@ -161,7 +181,8 @@ class Engine:
 
     def _open_source(self) -> Source:
         extra = None if self.spec.partition(":")[0] in BUILT_IN else self._plugins().sources
-        return open_source(self.spec, source_request(self.profile, self.mapping, self._settings), extra)
+        with naming_the_holder(self.spec):
+            return open_source(self.spec, source_request(self.profile, self.mapping, self._settings), extra)
 
     def _runtime_on(self, source: Source) -> Runtime:
         own = self._settings.tuning

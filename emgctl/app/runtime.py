@@ -65,7 +65,7 @@ class Runtime:
         self._requests: deque[Callable[[], object]] = deque()
         self._stopping = False
         self._started: set[str | None] = set()  # gestures whose start went out, and whose end has not
-        self._signal_is_bad = False
+        self.signal_is_bad = False
         self._controls_t = self._levels_due_t = 0.0
         self._heard_at = 0.0
         self._stall_at: float | None = None
@@ -94,7 +94,7 @@ class Runtime:
 
     def toggle_lock(self) -> None:
         """Lock or unlock. While the signal is bad it locks, so that the signal's return does not unlock."""
-        self.call(lambda: self._send(self.recognizer.set_locked(self._signal_is_bad or not self.recognizer.locked)))
+        self.call(lambda: self._send(self.recognizer.set_locked(self.signal_is_bad or not self.recognizer.locked)))
 
     def call(self, function: Callable[[], object]) -> None:
         """Have a function called between two blocks, where it may use the recogniser or replace `controls`."""
@@ -199,7 +199,7 @@ class Runtime:
             elif event.type == "end":
                 self._started.remove(event.gesture)
             elif event.type == "signal":
-                self._signal_is_bad = event.state != "ok"
+                self.signal_is_bad = event.state != "ok"
             if self._began_at is not None:
                 event = replace(event, taken_at=self._began_at + event.t)
             self._on_event(event)

@@ -2,13 +2,15 @@
 
 import signal
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
 from emgctl.actions import Action
 from emgctl.bus.plugin import Plugin
+from emgctl.bus.watchdog import watching
 from emgctl.bus.worker import Job, Worker
 from emgctl.events import Event
 
@@ -26,6 +28,8 @@ class Dispatcher:
         self._retired: list[Worker] = []
         self._chains: dict[int, threading.Event] = {}
         self._pressed: set[tuple[str, str]] = set()
+        self._unfinished: dict[str, deque[tuple[int, Job]]] = {}  # each plugin's calls, with their chains
+        self._watchdog: ExitStack | None = None
 
     @property
     def failed(self) -> bool:
@@ -42,6 +46,9 @@ class Dispatcher:
 
         Plugins that are no longer wanted stop last, so that they are still there if another refuses.
         """
+        if plugins and not self._watchdog:
+            self._watchdog = ExitStack()
+            self._watchdog.enter_context(watching(self._on_problem))
         for plugin, settings in plugins:
             if worker := self._workers.get(plugin.name):
                 if worker.settings == settings and not worker.cut_off:
@@ -78,7 +85,7 @@ class Dispatcher:
             job.holds, job.undo = target, partial(action.release, **arguments)
         elif phase == "release":
             self._pressed.discard(target)
-            job.holds = target
+            job.holds, job.releases = target, True
         elif phase == "set" and action.set:
             job.holds = job.series = (*target, phase)
             job.undo = partial(action.set, 0.0, **arguments) if value else None
@@ -87,6 +94,19 @@ class Dispatcher:
             del self._chains[oldest]
         self._workers[plugin].submit(job)
         self._chains[chain] = job.done
+        unfinished = self._unfinished.setdefault(plugin, deque())
+        while unfinished and unfinished[0][1].done.is_set():
+            unfinished.popleft()
+        unfinished.append((chain, job))
+
+    def drop_queued(self, but_chain: int | None = None) -> None:
+        """Drop the taps, presses and moves that are waiting behind another call. Whatever lets go stays."""
+        for unfinished in self._unfinished.values():
+            for turn, (chain, job) in enumerate(each for each in unfinished if not each[1].done.is_set()):
+                waits = turn > 0 or (job.after and not job.after.is_set())
+                lets_go = job.holds is not None and not job.undo
+                if waits and not lets_go and chain != but_chain:
+                    job.spent = True
 
     @contextmanager
     def stopping(self) -> Iterator[None]:
@@ -104,6 +124,9 @@ class Dispatcher:
                     _wait_for(worker.finished)
                 self._retired += self._workers.values()
                 self._workers.clear()
+                if self._watchdog:
+                    self._watchdog.close()
+                    self._watchdog = None
 
     def _retire(self, worker: Worker) -> Iterator[threading.Event]:
         worker.close()

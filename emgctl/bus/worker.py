@@ -36,6 +36,7 @@ class Job:
     after: threading.Event | None = None
     holds: Hashable = None  # what the call takes hold of, or lets go of if there is no `undo`
     undo: Call | None = None
+    releases: bool = False  # it ends a press, and is skipped if that was dropped
     series: Hashable = None  # a plugin that has fallen behind gets only the newest job of a series
     spent: bool = False  # made or dropped ahead of its turn
     queued_at: float = field(default_factory=time.monotonic)
@@ -84,7 +85,8 @@ class Worker:
             while (job := self._backlog.popleft() if self._backlog else self._jobs.get()) is not None:
                 while job.after and not (self.cut_off or self.hurried or job.after.wait(_TICK_S)):
                     self._release_overdue([job, *self._queued()])
-                if not (self.cut_off or self.hurried or job.spent or self._superseded(job)):
+                needless = job.spent or (job.releases and job.holds not in self._held) or self._superseded(job)
+                if not (self.cut_off or self.hurried or needless):
                     self._perform(job)
                 job.done.set()
             if not self.cut_off:

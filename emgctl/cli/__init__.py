@@ -23,6 +23,10 @@ COMMANDS = {
     "sync": "realign a profile after putting the band on again",
     "restore": "put back a profile that was replaced",
     "run": "control applications with a mapping",
+    "status": "show what your run is doing",
+    "lock": "lock your run",
+    "unlock": "unlock your run",
+    "stop": "stop your run",
     "predict": "print the events in recordings",
     "play": "try a mapping with no sensor",
     "check": "find the mistakes in a mapping",
@@ -35,6 +39,8 @@ COMMANDS = {
     "plugins": "list the plugins and their actions",
     "gui": "open the window",
 }
+
+_MODULES = dict.fromkeys(("status", "lock", "unlock", "stop"), "control")  # Any other has its command's name.
 
 # Imports make many objects and no garbage. At Python's own threshold, searching them is 7% of the start-up.
 _COLLECT_AFTER_OBJECTS = 50_000
@@ -58,6 +64,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), _terminate)
+    if sys.platform == "win32":
+        import_module("emgctl.system.console").treat_closing_as_a_signal()
     try:
         args = parse(words)
         status: int = args.run(args)
@@ -91,7 +99,7 @@ def parse(words: list[str]) -> argparse.Namespace:
         args = parser.parse_args(words[:at])
         args.run = _print_version if args.version else lambda _: _print_help(parser)
         return args
-    command, module = commands.choices[words[at]], import_module(f"emgctl.cli.{words[at]}")
+    command, module = commands.choices[words[at]], import_module(f"emgctl.cli.{_MODULES.get(words[at], words[at])}")
     module.add_arguments(command)
     command.add_argument("--debug", action="store_true", help="show a traceback with errors")
     command.set_defaults(command=words[at], run=module.run, usage_error=command.error)

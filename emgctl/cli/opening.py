@@ -2,13 +2,16 @@
 
 import sys
 
+from emgctl.app.remote import naming_the_holder
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import BUILT_IN, open_source
 
 
 def open_any_source(spec: str, request: SourceRequest) -> Source:
-    if spec.partition(":")[0] in BUILT_IN:
-        return open_source(spec, request)
-    from emgctl.bus import Bus
+    extra = None
+    if spec.partition(":")[0] not in BUILT_IN:
+        from emgctl.bus import Bus
 
-    return open_source(spec, request, Bus.discover(lambda problem: print(problem, file=sys.stderr)).sources)
+        extra = Bus.discover(lambda problem: print(problem, file=sys.stderr)).sources
+    with naming_the_holder(spec):
+        return open_source(spec, request, extra)

@@ -53,18 +53,19 @@ def run(args: argparse.Namespace) -> int:
 
     with redirect_stdout(sys.stderr if args.json else stdout):  # A plugin's prints must not spoil the JSON.
         bus = Bus.discover(_warn)
+        paced = bool(arm) or not (args.dry_run or args.fast)
         controls = Controls(
-            args.mapping, bus, dry_run=args.dry_run, on_action=show, on_problem=_warn, on_reload=reloaded
+            args.mapping, bus, dry_run=args.dry_run, paced=paced, on_action=show, on_problem=_warn, on_reload=reloaded
         )
         if arm:
             instructions = arm.learn(controls.mapping)
             with terminal_keys(arm.type), controls:
                 _tell(instructions)
-                _Player(controls, paced=True).try_out(_told(arm.events()))
+                _Player(controls, paced=paced).try_out(_told(arm.events()))
         else:
             events = _written_events(args.events or "-")
             with controls:
-                _Player(controls, paced=not (args.dry_run or args.fast)).play(events)
+                _Player(controls, paced=paced).play(events)
     return 1 if controls.failed else 0
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from emgctl.app.remote import naming_the_holder
 from emgctl.diagnosis.finding import Finding
 from emgctl.diagnosis.signal import Kind, check_effort, check_signal, describe_kind, signal_kind
 from emgctl.diagnosis.timing import Heard, check_timing, listen
@@ -53,7 +54,8 @@ class Examination:
 
     def _open(self, spec: str) -> Source:
         request = replace(self.request, fast=True, expected=self.profile.stream if self.profile else None)
-        return open_source(spec, request, self.extra_sources)
+        with naming_the_holder(spec):
+            return open_source(spec, request, self.extra_sources)
 
     def _wrong_baud(self, spec: str) -> Finding | None:
         """Whether the board can be understood at another baud rate than the one given."""

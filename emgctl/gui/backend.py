@@ -12,6 +12,7 @@ from typing import Any
 
 from emgctl.app.desktop import Desktop
 from emgctl.app.engine import Engine, Observer
+from emgctl.app.remote import naming_the_holder
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
 from emgctl.calibration.choices import preset_of
@@ -124,7 +125,8 @@ class Backend(Observer):
 
     def open(self, spec: str, request: SourceRequest) -> Source:
         """Put a source in the place of the present one."""
-        source = Watched(open_source(spec, request, self._bus.sources), self.post)
+        with naming_the_holder(spec):
+            source = Watched(open_source(spec, request, self._bus.sources), self.post)
         if self.source:
             self.source.close()
         self.source = source
@@ -255,7 +257,8 @@ class Backend(Observer):
                 self.disconnect()
             raise
         self.disconnect()
-        self.post(Finding("ok", "the source has come to its end"))
+        ending = "stopped by `emgctl stop`" if engine and engine.stopped else "the source has come to its end"
+        self.post(Finding("ok", ending))
 
     @property
     def simulated(self) -> bool:

@@ -172,7 +172,7 @@ class Mapper:
                 case Lock():
                     self._locked = True
                     self._release_all()
-                    self._calls.append(ActionCall(self._now, LOCK, "tap", {}, LOCK))
+                    self._calls.append(ActionCall(self._now, LOCK, "tap", {}, LOCK, chain=run.chain))
                     return
                 case Toggle(command):
                     # Not tied to the binding, so that one gesture can undo what another toggled.

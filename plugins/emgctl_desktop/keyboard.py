@@ -9,6 +9,7 @@ from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 
 from emgctl_desktop.backend import Backend, Keys, choose_backend, open_backend, warn_once
+from emgctl_desktop.guard import guarded
 from emgctl_desktop.keys import KEY_OF_WHITESPACE, MODIFIERS, parse_chord
 
 TAP_MS = 40  # Longer than a frame of a game that polls the keyboard 30 times a second.
@@ -174,5 +175,5 @@ def join_desktop(setting: str, tap_ms: int = TAP_MS) -> tuple[Keyboard, Backend]
     with _joining:
         name = choose_backend(setting)
         if name not in _backends:
-            _backends[name] = open_backend(name)
+            _backends[name] = guarded(name, open_backend(name))
         return Keyboard(_backends[name], tap_ms), _backends[name]

@@ -52,7 +52,7 @@ class PyautoguiBackend:
 
     def spell(self, key: str) -> tuple[Hashable, ...]:
         if key in PLACES:
-            return (self._place(key),)
+            return (_place(key),)
         # The library's own Shift would let go of one that is being held, and turns "<" into ">" on X11.
         if key in UNSHIFTED and (key.isupper() or sys.platform != "win32"):
             return ("shift", UNSHIFTED[key])
@@ -64,6 +64,9 @@ class PyautoguiBackend:
         return self.spell(character)
 
     def key(self, code: Hashable, down: bool) -> None:
+        if isinstance(code, int):  # A place. The library knows none, so it is added to the table of names.
+            self._library.platformModule.keyboardMapping[f"key{code}"] = code
+            code = f"key{code}"
         self._call("keyDown" if down else "keyUp", code)
 
     def caps_lock_is_on(self) -> bool:
@@ -90,17 +93,14 @@ class PyautoguiBackend:
     def close(self) -> None:
         """Nothing was changed."""
 
-    def _place(self, key: str) -> str:
-        """The library knows no places, so they are added to its table of names."""
-        if sys.platform == "darwin":  # There its characters are places already.
-            return US_KEY_AT[PLACES[key]]
-        if uses_x11():
-            code = PLACES[key] + X_OFFSET
-        else:
-            code = import_module("emgctl_desktop.windows").WindowsKeys().virtual_key_at(PLACES[key])
-        self._library.platformModule.keyboardMapping[name := f"key{code}"] = code
-        return name
-
     def _call(self, function: str, *arguments: object, **options: object) -> None:
         with _calling:
             getattr(self._library, function)(*arguments, **options)
+
+
+def _place(key: str) -> Hashable:
+    if sys.platform == "darwin":  # There the library's characters are places already.
+        return US_KEY_AT[PLACES[key]]
+    if uses_x11():
+        return PLACES[key] + X_OFFSET
+    return int(import_module("emgctl_desktop.windows").WindowsKeys().virtual_key_at(PLACES[key]))

@@ -5,13 +5,13 @@ server treats them as a keyboard's, and it is up to us to find the key that give
 """
 
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from Xlib import XK, X
 from Xlib.display import Display
 from Xlib.error import DisplayError
 
-from emgctl import EmgctlError
+from emgctl import EmgctlError, if_killed
 from emgctl_desktop.backend import unreachable_display
 from emgctl_desktop.layout import Layout, Stroke, shortcut, typing
 from emgctl_desktop.positions import PLACES
@@ -63,6 +63,7 @@ class X11Keys:
         self._borrowed: dict[int, int] = {}  # keysym by key code
         self._used_at: dict[Hashable, float] = {}
         self._down: set[Hashable] = set()
+        self._call_off: Callable[[], None] = lambda: None
 
     def spell(self, key: str) -> tuple[Hashable, ...]:
         if key in PLACES:
@@ -94,6 +95,7 @@ class X11Keys:
         self._refresh()
         for code in self._borrowed:
             self._bind(code, X.NoSymbol)
+        self._call_off()
         self._display.close()
 
     def _codes(self, stroke: Stroke | None) -> tuple[int, ...]:
@@ -121,6 +123,8 @@ class X11Keys:
             code = spare[-1] if spare else min(idle, key=self._used_at.__getitem__)
             self._bind(code, keysym)
             self._borrowed[code] = keysym
+            earlier, self._call_off = self._call_off, if_killed(give_back, list(self._borrowed))
+            earlier()
         self._used_at[code] = time.monotonic()
         return (code,)
 
@@ -129,6 +133,14 @@ class X11Keys:
             time.sleep(max(0, self._used_at[code] + _SETTLE_S - time.monotonic()))
         self._display.change_keyboard_mapping(code, [(keysym, keysym)])
         self._display.sync()
+
+
+def give_back(codes: list[int]) -> None:
+    """For the watchdog. There are few spare key codes, and a killed run would keep them until the next login."""
+    display = Display()
+    for code in codes:
+        display.change_keyboard_mapping(code, [(X.NoSymbol, X.NoSymbol)])
+    display.sync()
 
 
 def _keysym(name: str) -> int:

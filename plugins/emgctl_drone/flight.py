@@ -6,13 +6,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
-from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
-from emgctl import EmgctlError
+from emgctl import EmgctlError, if_killed
 from emgctl_drone.mavlink import Copter, open_link
-from emgctl_drone.pilot import SILENCE_S, Pilot
+from emgctl_drone.pilot import SILENCE_S, Pilot, Stage
+from emgctl_drone.rescue import send_last_packets
 from emgctl_drone.settings import parse_address
 from emgctl_drone.simulator import LOOPBACK, SimulatedTello
 from emgctl_drone.tello import Tello
@@ -42,9 +42,34 @@ def flight(settings: Mapping[str, Any]) -> Iterator[Pilot]:
             time.sleep(STEP_S)
             vehicle.poll(time.monotonic())
         pilot = Pilot(vehicle, settings, say, _SIMULATED_SILENCE_S if address.protocol == "sim" else SILENCE_S)
-        opened.enter_context(_stepping("drone pilot", partial(_step_or_land, pilot)))
+        guard = opened.enter_context(closing(_Guard(vehicle)))
+
+        def step(now: float) -> None:
+            _step_or_land(pilot, now)
+            guard.keep(address.protocol != "sim" and pilot.stage not in (Stage.GROUNDED, Stage.OVERRULED))
+
+        opened.enter_context(_stepping("drone pilot", step))
         opened.callback(_bring_down, pilot)
         yield pilot
+
+
+class _Guard:
+    """Has the watchdog stop and land the drone, should this process be killed while it is ours to fly."""
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        self._vehicle = vehicle
+        self._call_off: Callable[[], None] | None = None
+
+    def keep(self, wanted: bool) -> None:
+        if wanted and not self._call_off:
+            with suppress(OSError, ValueError):  # A link that is down must not end the pilot's thread.
+                self._call_off = if_killed(send_last_packets, *self._vehicle.last_packets())
+        elif self._call_off and not wanted:
+            self._call_off()
+            self._call_off = None
+
+    def close(self) -> None:
+        self.keep(False)
 
 
 def _step_or_land(pilot: Pilot, now: float) -> None:

@@ -8,7 +8,16 @@ from typing import Any
 
 from emgctl import EmgctlError
 from emgctl_drone import autopilots as mav
-from emgctl_drone.vehicle import FRESH_S, MOST_PACKETS_A_STEP, Procedure, Say, TakeOffError, Vehicle, Velocity
+from emgctl_drone.vehicle import (
+    FRESH_S,
+    MOST_PACKETS_A_STEP,
+    LastPackets,
+    Procedure,
+    Say,
+    TakeOffError,
+    Vehicle,
+    Velocity,
+)
 
 _CONNECT_S = 10.0
 _HEARTBEAT_S = 1.0
@@ -41,6 +50,16 @@ def open_link(link: str) -> Any:
     except (OSError, ValueError) as error:
         fix = "check the address, and close any other program that is using it."
         raise EmgctlError(f"cannot open the MAVLink link {link}", cause=f"{error}.", fix=fix) from error
+
+
+def _route(link: Any) -> tuple[str, object]:
+    """How another process would reach the vehicle at the far end of a pymavlink connection."""
+    if hasattr(link, "baud"):
+        return "serial", [link.device, int(link.baud)]
+    if not hasattr(link, "udp_server"):
+        return "tcp", link.destination_addr
+    theirs = max(link.clients, key=link.clients_last_alive.get) if link.udp_server else link.destination_addr
+    return "udp", [link.port.getsockname(), theirs]
 
 
 class Copter(Vehicle):
@@ -91,12 +110,8 @@ class Copter(Vehicle):
 
     def steer(self, velocity: Velocity) -> None:
         if self._streaming and self._target:
-            header = (int(self._now * 1000) % 2**32, *self._target, mav.BODY_NED, mav.VELOCITY_AND_YAW_RATE)
-            speeds, ignored = (velocity.forward, velocity.right, -velocity.up), (0, 0, 0)
             with suppress(OSError):
-                self._link.mav.set_position_target_local_ned_send(
-                    *header, *ignored, *speeds, *ignored, 0, math.radians(velocity.clockwise)
-                )
+                self._link.mav.send(self._setpoint(velocity))
 
     def connect(self) -> Procedure:
         if not (yield from self._wait(_CONNECT_S, lambda: self._target)):
@@ -156,6 +171,10 @@ class Copter(Vehicle):
                 self._say(f"{self._refusal('land', mav.LAND)}; take over with the radio.")
         self._streaming = False
 
+    def last_packets(self) -> LastPackets:
+        messages = (self._setpoint(Velocity()), self._encoded(mav.LAND, 0, 0, 0, *[self._autopilot.unset] * 4))
+        return LastPackets(*_route(self._link), [message.pack(self._link.mav).hex() for message in messages])
+
     def close(self) -> None:
         self._link.close()
 
@@ -203,11 +222,22 @@ class Copter(Vehicle):
         return f"{self._autopilot.name} refused to {verb} ({mav.REFUSALS[self._results[command]]}): {reason}"
 
     def _send(self, command: int, *parameters: float, confirmation: int = 0) -> None:
-        assert self._target
         if command == mav.ARM and parameters[0]:
             self._arming_at = self._now
         with suppress(OSError):
-            self._link.mav.command_long_send(*self._target, command, confirmation, *(*parameters, *[0] * 7)[:7])
+            self._link.mav.send(self._encoded(command, *parameters, confirmation=confirmation))
+
+    def _encoded(self, command: int, *parameters: float, confirmation: int = 0) -> Any:
+        assert self._target
+        return self._link.mav.command_long_encode(*self._target, command, confirmation, *(*parameters, *[0] * 7)[:7])
+
+    def _setpoint(self, velocity: Velocity) -> Any:
+        assert self._target
+        header = (int(self._now * 1000) % 2**32, *self._target, mav.BODY_NED, mav.VELOCITY_AND_YAW_RATE)
+        speeds, ignored = (velocity.forward, velocity.right, -velocity.up), (0, 0, 0)
+        return self._link.mav.set_position_target_local_ned_encode(
+            *header, *ignored, *speeds, *ignored, 0, math.radians(velocity.clockwise)
+        )
 
     def _read(self, message: Any) -> None:
         kind, sender = message.get_type(), (message.get_srcSystem(), message.get_srcComponent())

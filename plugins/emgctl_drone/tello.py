@@ -11,7 +11,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from emgctl import EmgctlError
-from emgctl_drone.vehicle import FRESH_S, MOST_PACKETS_A_STEP, Procedure, Say, TakeOffError, Vehicle, Velocity
+from emgctl_drone.vehicle import (
+    FRESH_S,
+    MOST_PACKETS_A_STEP,
+    LastPackets,
+    Procedure,
+    Say,
+    TakeOffError,
+    Vehicle,
+    Velocity,
+)
 
 RC_PER_M_S = 100
 RC_PER_DEG_S = 1
@@ -23,6 +32,8 @@ _TAKEOFF_TRIES = 5
 _LEVEL_S = 1.0
 _BLIND_LANDING_S = 10.0
 _GROUND_CM = 20  # The range finder reads about 10 on the ground.
+_NO_ECHO_CM = 6553  # It reads this on some floors, and also when it is too high up.
+_MOTORS_S = 2.5  # The time for which the motors have run is told in whole seconds.
 
 
 class Tello(Vehicle):
@@ -52,6 +63,8 @@ class Tello(Vehicle):
         self._connected = False
         self._off_ground = False
         self._reply = ""  # the latest since the last request, other than a number
+        self._motors_s: int | None = None
+        self._motors_at = self._counted_at = -math.inf  # when that was last seen to grow, and to change at all
         self._state_at = self._rose_at = self._asked_at = self._takeoff_at = -math.inf
 
     @property
@@ -117,6 +130,10 @@ class Tello(Vehicle):
             self._asked_at = self._now
             yield from self._wait(_RESEND_S)
 
+    def last_packets(self) -> LastPackets:
+        ends = [self._commands.getsockname(), self._commands.getpeername()]
+        return LastPackets("udp", ends, [command.hex() for command in (b"rc 0 0 0 0", b"land")])
+
     def close(self) -> None:
         self._commands.close()
         self._states.close()
@@ -145,8 +162,26 @@ class Tello(Vehicle):
         if self.height_m is None or fields["h"] / 100 > self.height_m:
             self._rose_at = self._now
         self.height_m, self.battery_percent = fields["h"] / 100, fields["bat"]
-        # Not "h", which is below zero in the air once the drone has flown off a table.
-        self._off_ground = fields["tof"] > _GROUND_CM
+        motors_s = fields.get("time")
+        if motors_s is not None and self._motors_s is not None and motors_s > self._motors_s:
+            self._motors_at = self._now
+        if fields["tof"] < _NO_ECHO_CM:  # Not "h", which is below zero in the air once the drone has flown off a table.
+            self._off_ground = fields["tof"] > _GROUND_CM
+        else:
+            self._off_ground = self._flies_with_no_echo(fields)
+        if motors_s != self._motors_s:
+            self._motors_s, self._counted_at = motors_s, self._now
+
+    def _flies_with_no_echo(self, fields: dict[str, int]) -> bool:
+        """Only running motors keep it up. Their time tells that best, since "h" drifts and is 0 level with a table."""
+        high = abs(fields["h"]) >= _GROUND_CM
+        moving = any(fields.get(speed) for speed in ("vgx", "vgy", "vgz"))
+        if not fields.get("time"):  # They have not run for a second yet, or this Tello does not tell.
+            return high
+        if self._now - self._motors_at < _MOTORS_S:
+            return high or moving or self._off_ground
+        unsure = fields["time"] != self._motors_s or self._now - self._counted_at < _MOTORS_S
+        return unsure and high
 
     def _send(self, command: str) -> None:
         with suppress(OSError):  # A network that is down is one more way of losing a packet.

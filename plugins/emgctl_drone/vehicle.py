@@ -22,6 +22,14 @@ class Velocity(NamedTuple):
     clockwise: float = 0.0
 
 
+class LastPackets(NamedTuple):
+    """What stops and lands the drone, for `rescue.send_last_packets`."""
+
+    kind: str
+    place: object
+    packets: list[str]  # in hexadecimal
+
+
 class TakeOffError(Exception):
     """The take-off was refused or never confirmed. The drone may be in the air all the same."""
 
@@ -65,6 +73,9 @@ class Vehicle(ABC):
     @abstractmethod
     def land(self) -> Procedure:
         """End on the ground. It never gives up, and is harmless if the drone is already there."""
+
+    @abstractmethod
+    def last_packets(self) -> LastPackets: ...
 
     @abstractmethod
     def close(self) -> None: ...

@@ -205,3 +205,24 @@ def test_a_closed_terminal_leaves_no_key_down(controls_for):
     with pytest.raises(BrokenPipeError), controls_for("bindings: {while a: {key: w}}", False, closed, desk=desk) as c:
         feed(c, "at 0 ms start a")
     assert desk.log[1:] == ["down w", "up w", "stop"]
+
+
+@pytest.mark.parametrize(("paced", "made"), [(True, "act 0.0"), (False, "act act down up down 1.0 0.0 up")])
+def test_a_lock_drops_the_calls_that_are_still_queued(tmp_path, paced, made):
+    go = threading.Event()
+    other = Other(act=lambda: (go.wait(60), other.log.append("act")))
+    path = write_mapping(tmp_path, "bindings: {a: [act, act, grip], while b: [grip, tilt]}")
+    with Controls(path, bus_of(other=other), paced=paced, on_action=id, on_problem=pytest.fail) as controls:
+        feed(controls, "at 0 ms start a; at 1 ms start b; at 2 ms lock")
+        go.set()
+    assert list(map(str, other.log)) == [*made.split(), "stop"]
+
+
+def test_a_list_that_ends_in_a_lock_is_finished(tmp_path):
+    go = threading.Event()
+    other = Other(act=lambda: (go.wait(60), other.log.append("act")))
+    path = write_mapping(tmp_path, "bindings: {a: [act, act], b: [grip, lock]}")
+    with Controls(path, bus_of(other=other), on_action=id, on_problem=pytest.fail) as controls:
+        feed(controls, "at 0 ms start a; at 1 ms start b; at 2 ms lock")
+        go.set()
+    assert other.log == ["act", "down", "up", "stop"]

@@ -125,6 +125,17 @@ def test_a_signal_releases_a_held_key(screen, profile, walking, stop):
         log.expect("+w -w")
 
 
+def test_a_killed_run_leaves_nothing_down_and_gives_back_its_spare_keys(screen, profile, tmp_path):
+    (mapping := tmp_path / "m.yaml").write_text("bindings: {while close: [{key: shift+place_w}, {key: é}, click]}")
+    command = [EMGCTL, "run", mapping, "--profile", profile, "--source", "sim:script=rest 1s; close 5min"]
+    before = screen.layout()
+    with running(command, env=screen.env) as process:
+        wait_for(lambda: (screen.keys_down(), screen.buttons_down()), ({"Shift_L", "w", "eacute"}, {1}))
+        os.killpg(process.pid, signal.SIGKILL)
+        wait_for(lambda: (screen.keys_down(), screen.buttons_down()), (set(), set()))
+        wait_for(lambda: [row[:2] for row in screen.layout().values()], [row[:2] for row in before.values()])
+
+
 def test_hotkeys_lock_and_stop_while_the_mapping_holds_modifiers(screen, profile, tmp_path):
     need("xdotool", "xdotool")
     (mapping := tmp_path / "m.yaml").write_text("bindings: {while close: {key: shift+cmd+w}}")

@@ -8,7 +8,7 @@ from emgctl.storage.home import last_source, remember
 from emgctl.storage.profile import open_profile
 from support.arm import trained
 from support.mappings import write_mapping
-from support.system import need
+from support.system import emgctl, need
 from support.x11 import wait_for, x_server
 
 
@@ -35,6 +35,9 @@ def test_the_hotkeys_outlast_each_run_and_the_simulated_arm_displaces_no_sensor(
             assert not backend.state.output
             subprocess.run(["xdotool", "key", "ctrl+alt+shift+l"], check=True)
             wait_for(lambda: any(isinstance(each, Event) and each.type == "lock" for each in posted))
+            assert emgctl("unlock").stdout.startswith("unlocked: ")
+            emgctl("stop")
+            wait_for(lambda: backend.state.source, "")
         finally:
             backend.close()
             thread.join()

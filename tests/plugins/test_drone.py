@@ -3,6 +3,7 @@
 import math
 from contextlib import ExitStack, closing
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 
@@ -28,7 +29,7 @@ def bench():
 @every_drone
 @pytest.mark.parametrize("seed", range(3))
 def test_two_whole_flights(bench, kind, seed):
-    b = bench(kind, seed=seed).connect()
+    b = bench(kind, seed=seed, max_height_m=10).connect()
     for _ in range(2):
         b.take_off()
         ways = [("forward", "ahead_m", 1), ("left", "right_m", -1), ("up", "height_m", 0.8)]
@@ -53,10 +54,17 @@ def test_speed_is_ramped_and_capped_even_on_a_diagonal(bench, kind):
 
 
 @every_drone
-def test_it_stops_climbing_at_the_ceiling(bench, kind):
-    b = bench(kind).connect().take_off()
-    b.fly("up", 15)
-    assert 2.4 < b.drone.height_m < 2.9
+@pytest.mark.parametrize(("climb_m_s", "ceiling_m"), [(0.4, 2.5), (2.0, 2.5), (2.0, 8.0)])
+def test_momentum_does_not_carry_it_past_the_ceiling(bench, kind, climb_m_s, ceiling_m):
+    b = bench(kind, climb_m_s=climb_m_s, max_height_m=ceiling_m).connect().take_off()
+    rising_m_s, highest_m = 0.0, 0.0
+    for _ in range(round(20 / STEP_S)):  # The stand-ins answer at once. This one takes 0.7 s to follow.
+        before_m = b.drone.height_m
+        b.fly("up", STEP_S)
+        rising_m_s += ((b.drone.height_m - before_m) / STEP_S - rising_m_s) * STEP_S / 0.7
+        b.drone.height_m = before_m + rising_m_s * STEP_S
+        highest_m = max(highest_m, b.drone.height_m)
+    assert ceiling_m - 0.2 < highest_m <= ceiling_m
 
 
 @every_drone
@@ -261,6 +269,45 @@ def test_rubbish_and_an_edu_state_are_read(bench):
     b.run(0.2)
     assert (b.vehicle.height_m, b.vehicle.battery_percent, b.vehicle.airborne) == (-0.4, 71, True)
     assert b.pilot.stage is Stage.FLYING
+
+
+def with_no_echo(b, drift_cm=0):
+    """Make the stand-in's range finder blind, as a dark floor does. Its height drifts once it has flown."""
+    send, motors = b.link.sendto, SimpleNamespace(s=0.0)
+
+    def blind(packet, address):
+        if is_state(packet):
+            motors.s += 0.125 * (b.drone.stage != "on the ground")
+            height_cm = round(b.drone.height_m * 10) * 10 + drift_cm * bool(motors.s)
+            packet = f"pitch:-2;vgx:0;vgy:0;vgz:0;tof:6553;h:{height_cm};bat:42;time:{int(motors.s)};\r\n".encode()
+        return send(packet, address)
+
+    b.link.sendto = blind
+    return b
+
+
+@pytest.mark.parametrize("drift_cm", [0, -30, 30])
+def test_a_tello_with_no_echo_takes_off_and_lands_twice(bench, drift_cm):
+    b = with_no_echo(bench("tello"), drift_cm).connect()
+    b.run(3)
+    assert b.said == []
+    for _ in range(2):
+        b.take_off()
+        b.pilot.land()
+        b.comes_down()
+
+
+def test_a_tello_with_no_echo_is_still_flying_level_with_the_table_that_it_left(bench):
+    b = with_no_echo(bench("tello")).connect().take_off()
+    b.drone.height_m, b.drone._fly = 0.0, lambda step_s: None
+    b.run(10)
+    assert (b.vehicle.height_m, b.vehicle.airborne, b.pilot.stage) == (0, True, Stage.FLYING)
+
+
+def test_a_tello_with_no_echo_found_in_the_air_is_landed(bench):
+    b = with_no_echo(bench("tello"))
+    b.drone.stage, b.drone.height_m = "flying", 1.0
+    b.connect().comes_down()
 
 
 def test_a_tello_found_in_the_air_is_landed(bench):

@@ -1,24 +1,28 @@
 """The drone through the installed commands, by the wall clock."""
 
 import json
+import os
 import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import count
 
 import pytest
+from pymavlink.dialects.v20 import common as mavlink
 
 from emgctl import EmgctlError
+from emgctl_drone import rescue
 from emgctl_drone.__main__ import from_above
 from emgctl_drone.flight import STEP_S, _stepping
-from emgctl_drone.mavlink import open_link
+from emgctl_drone.mavlink import Copter, open_link
 from emgctl_drone.simulator import SimulatedTello
 from support.drones import LOOPBACK, Autopilot, LossySocket
 from support.mappings import events_of, write_mapping
 from support.system import EMGCTL, emgctl
+from support.x11 import wait_for
 
 TAKE_OFF = "at 0 ms start close; at 1100 ms end close"
 
@@ -62,7 +66,8 @@ def free_port():
 
 
 @pytest.mark.parametrize("kind", ["tello", "ardupilot", "px4"])
-def test_sigterm_in_flight_lands_it_with_a_third_of_the_packets_lost(tmp_path, kind):
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL], ids=lambda ending: ending.name)
+def test_a_signal_in_flight_lands_it_with_a_third_of_the_packets_lost(tmp_path, kind, ending):
     with ExitStack() as opened:
         link = opened.enter_context(LossySocket(1 / 3))
         if kind == "tello":
@@ -83,10 +88,69 @@ def test_sigterm_in_flight_lands_it_with_a_third_of_the_packets_lost(tmp_path, k
             if drone.ahead_m > 0.1:
                 break
         assert drone.ahead_m > 0.1
-        process.send_signal(signal.SIGTERM)
-        read_until(process, "drone: on the ground")
-        assert process.wait(60) == 128 + signal.SIGTERM
-        assert drone.height_m == 0
+        process.send_signal(ending)
+        if ending == signal.SIGKILL:  # By its own rules, no stand-in would be told to land.
+            process.wait(60)
+            wait_for(lambda: drone.mode == "land" if kind != "tello" else b"land" in link.arrived)
+            wait_for(lambda: drone.setpoints[-1].vx if kind != "tello" else any(drone._sticks), 0)
+            wait_for(lambda: drone.height_m, 0)
+        else:
+            read_until(process, "drone: on the ground")
+            assert process.wait(60) == 128 + signal.SIGTERM
+            assert drone.height_m == 0
+
+
+@pytest.mark.parametrize("kind", ["udpin", "tcp", "serial"])
+def test_the_watchdog_reaches_a_copter_over_any_link(kind, monkeypatch):
+    monkeypatch.setattr(rescue, "_TIMES", 1)
+    heartbeat = mavlink.MAVLink_heartbeat_message(2, 3, 0, 0, 4, 3).pack(mavlink.MAVLink(None, 7, 1))
+    with ExitStack() as opened:
+        if kind == "serial":
+            ours, theirs = os.openpty()
+            for end in (ours, theirs):
+                opened.callback(os.close, end)
+            link = open_link(f"{os.ttyname(theirs)},57600")
+            os.write(ours, heartbeat)
+        elif kind == "tcp":
+            server = opened.enter_context(socket.create_server((LOOPBACK, 0)))
+            link = open_link(f"tcp:{LOOPBACK}:{server.getsockname()[1]}")
+            opened.enter_context(server.accept()[0]).send(heartbeat)
+        else:
+            link = open_link(f"udpin:{LOOPBACK}:0")
+            ours = opened.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+            ours.connect(link.port.getsockname())
+            ours.send(heartbeat)
+            ours = ours.fileno()
+        with closing(Copter(link, 1, print)) as copter:
+            wait_for(lambda: copter.poll(0) or copter.heard_at, 0)
+            last = json.loads(json.dumps(copter.last_packets()))
+        rescue.send_last_packets(*last)
+        if kind == "tcp":
+            ours = opened.enter_context(server.accept()[0]).fileno()
+        parser, heard = mavlink.MAVLink(None), []
+        while not heard or getattr(heard[-1], "command", 0) != 21:
+            heard += parser.parse_buffer(os.read(ours, 4096)) or []
+        assert (heard[-2].target_system, heard[-2].vx, heard[-2].vz) == (7, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("pushes", "lands"),
+    [
+        ("back 0 9000", False),
+        ("back 0 300, back 1400 9000", False),
+        ("back 0 300, back 500 9000", False),
+        ("left 0 300, right 400 700, forward 800 1000, back 1100 9000", False),
+        ("back 0 300, back 500 800, back 5000 9000", False),
+        ("back 0 300, back 500 800, back 1200 2400", True),
+    ],
+)
+def test_the_thumb_lands_only_on_purpose(pushes, lands):
+    timeline = ["at 0 ms start forward; at 1100 ms end forward"]
+    for way, start, end in map(str.split, pushes.split(",")):
+        timeline.append(f"at {2000 + int(start)} ms start {way}; at {2000 + int(end)} ms end {way}")
+    shown = emgctl("play", "thumb-drone", "--dry-run", input=lines_of(";".join(timeline))).stdout
+    assert "drone.move back" in shown
+    assert ("drone.land" in shown) == lands
 
 
 def test_the_ready_mapping_flies_with_nothing_else_started():
