@@ -11,6 +11,7 @@ from emgctl.errors import EmgctlError
 
 DEFAULT_IDLE_S = 30.0
 _DURATION = re.compile(r"(\d+\.?\d*|\.\d+)\s*(ms|s|min)?")
+_NUMBER_RANGE = re.compile(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?")
 _SECONDS_IN = {"ms": 0.001, "s": 1.0, "min": 60.0, None: 1.0}
 
 
@@ -20,6 +21,19 @@ def parse_duration(text: str) -> float:
     if not match or not math.isfinite(seconds := float(match[1]) * _SECONDS_IN[match[2]]):
         raise EmgctlError(f'"{text}" is not a length of time', fix="write it like 300ms, 1.5s or 2min.")
     return seconds
+
+
+def parse_numbers(text: str) -> tuple[int, ...]:
+    """Channel or column numbers from 1, as in "1,5" or "1-4,7"."""
+    numbers: list[int] = []
+    for part in text.split(","):
+        match = _NUMBER_RANGE.fullmatch(part)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+            raise ValueError(f"{text!r} is not a list of channels counted from 1, like 1,5 or 1-4")
+        numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
+    if len(set(numbers)) < len(numbers):
+        raise ValueError(f"{text!r} names a channel twice")
+    return tuple(numbers)
 
 
 @dataclass(frozen=True)
@@ -71,3 +85,7 @@ class ReadOptions:
     label_column: str | None = None  # a name, or a number from 1
     columns: tuple[int, ...] | None = None  # the file's columns that are the signal, from 1
     relabel: Mapping[str, str] = field(default_factory=dict)  # a new label for some of those written
+    samples_per_row: int = 1
+    part: str | None = None  # a workbook's sheet, or the matrices of a .mat file
+    every_column: bool = False  # keep the columns whose values look like no muscle's
+    expected_channels: int | None = None  # keep them too if that makes so many, as a profile's dead sensor would

@@ -12,7 +12,7 @@ from emgctl.api.checks import check_text, checked_channels, checked_rate
 from emgctl.errors import EmgctlError
 from emgctl.options import LockRule, ReadOptions
 from emgctl.storage.profile import Profile
-from emgctl.storage.reader import read_recording
+from emgctl.storage.reader import read_recordings
 from emgctl.storage.recording import Recording
 from emgctl.training import fit
 from emgctl.training.presets import Preset, load_preset
@@ -65,4 +65,4 @@ def _recordings(samples: object, labels: object, rate: float | None) -> list[Rec
     if labels is not None:
         fix = 'leave out the labels; give several files as a list, like train(["a.csv", "b.csv"]).'
         raise EmgctlError("a file holds its own labels", fix=fix)
-    return [read_recording(path, ReadOptions(rate)) for path in paths]
+    return [each for group in read_recordings(paths, ReadOptions(rate)) for each in group]

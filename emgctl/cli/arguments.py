@@ -2,13 +2,12 @@
 
 import argparse
 import math
-import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from emgctl.errors import EmgctlError
-from emgctl.options import ReadOptions, Tuning, parse_duration
-
-_CHANNEL_RANGE = re.compile(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?")
+from emgctl.events import Stream
+from emgctl.options import ReadOptions, Tuning, parse_duration, parse_numbers
 
 
 def number_between(low: float, high: float) -> Callable[[str], float]:
@@ -24,6 +23,15 @@ def number_between(low: float, high: float) -> Callable[[str], float]:
     return parse
 
 
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if (number := number_between(low, high)(text)) % 1:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+        return int(number)
+
+    return parse
+
+
 def duration(text: str) -> float:
     try:
         return parse_duration(text)
@@ -32,16 +40,10 @@ def duration(text: str) -> float:
 
 
 def channel_list(text: str) -> tuple[int, ...]:
-    """Channel numbers from 1, as in "1,5" or "1-4,7"."""
-    numbers: list[int] = []
-    for part in text.split(","):
-        match = _CHANNEL_RANGE.fullmatch(part)
-        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
-            raise argparse.ArgumentTypeError(f"{text!r} is not a list of channels counted from 1, like 1,5 or 1-4")
-        numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
-    if len(set(numbers)) < len(numbers):
-        raise argparse.ArgumentTypeError(f"{text!r} names a channel twice")
-    return tuple(numbers)
+    try:
+        return parse_numbers(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -52,10 +54,18 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--channels", type=channel_list, metavar="1,5", help="use only these channels")
     group.add_argument("--columns", type=channel_list, metavar="2-9", help="the columns of a file that are the signal")
     group.add_argument("--relabel", type=_new_labels, metavar="0=rest,1=fist", help="rename the labels of a file")
+    about = "for a table with several samples in each row"
+    group.add_argument("--samples-per-row", type=whole_number(1, 1024), default=1, metavar="N", help=about)
+    about = "the sheet of a workbook, or the matrix of a .mat file"
+    group.add_argument("--sheet", "--matrix", dest="part", metavar="NAME", help=about)
 
 
-def read_options(args: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(args.rate, args.label_column, args.columns, args.relabel or {})
+def read_options(args: argparse.Namespace, expected: Stream | None = None) -> ReadOptions:
+    """`expected` is the signal of the profile that the recording is for."""
+    options = ReadOptions(
+        args.rate, args.label_column, args.columns, args.relabel or {}, args.samples_per_row, args.part
+    )
+    return replace(options, expected_channels=len(expected.channels)) if expected else options
 
 
 def _new_labels(text: str) -> dict[str, str]:

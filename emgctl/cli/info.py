@@ -13,14 +13,17 @@ from emgctl.errors import printable
 from emgctl.events import Stream
 from emgctl.recognition.channels import pick_columns
 from emgctl.storage.formats.contents import Contents
+from emgctl.storage.formats.packed import likely_per_row
 from emgctl.storage.labels import meanings
 from emgctl.storage.reader import read_contents, warn
 
-_MOST_LABELS_SHOWN = 64
+_MOST_SHOWN = 64
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("recording", metavar="RECORDING", help="a file, or a LibEMG training folder")
+    parser.add_argument(
+        "recording", metavar="RECORDING", help="a file, or a folder with a file or a folder for each gesture"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments.add_reading(parser)
 
@@ -30,11 +33,19 @@ def run(args: argparse.Namespace) -> int:
     contents = read_contents(Path(args.recording), options)
     picked = pick_columns(Stream(contents.rate or 0, contents.channels), args.channels)
     new, guesses = meanings(contents, options.relabel)
+    if options.samples_per_row == 1 and (per_row := likely_per_row(contents)):
+        guesses.append(f"each row seems to hold {per_row} samples; if so, give --samples-per-row {per_row}.")
     warn(args.recording, contents.warnings + guesses)
     if args.json:
         print(json.dumps(_facts(contents, picked)))
     else:
-        for line in [*_summary(contents, picked), "", *_columns(contents, picked), *_labels(contents, new)]:
+        for line in [
+            *_summary(contents, picked),
+            "",
+            *_columns(contents, picked),
+            *_takes(contents),
+            *_labels(contents, new),
+        ]:
             print(printable(line.rstrip()))
     return 0
 
@@ -49,7 +60,7 @@ def _facts(contents: Contents, picked: list[int]) -> dict[str, Any]:
         "columns": [
             {"title": column.title, "role": column.role, "channel": column.channel} for column in contents.columns
         ],
-    }
+    } | ({"files": [take._asdict() for take in contents.takes]} if contents.takes else {})
 
 
 def _summary(contents: Contents, picked: list[int]) -> list[str]:
@@ -65,7 +76,7 @@ def _summary(contents: Contents, picked: list[int]) -> list[str]:
 def _columns(contents: Contents, picked: list[int]) -> list[str]:
     width = min(40, max(len("title"), *(len(column.title) for column in contents.columns)))
     lines = [f"column  {'title':<{width}}  taken as"]
-    for number, (title, role, channel) in enumerate(contents.columns, 1):
+    for number, (title, role, channel, _) in enumerate(contents.columns, 1):
         taken: str = role if role in ("label", "clock") else f"{role}, left out"
         if channel is not None:
             taken = (
@@ -75,13 +86,23 @@ def _columns(contents: Contents, picked: list[int]) -> list[str]:
     return lines
 
 
+def _takes(contents: Contents) -> list[str]:
+    if not contents.takes:
+        return []
+    width = max(len(take.file) for take in contents.takes)
+    lines = ["", f"samples  {'file':<{width}}  label"]
+    for take in contents.takes[:_MOST_SHOWN]:
+        lines.append(f"{take.samples:>7}  {take.file:<{width}}  {take.label or '(its own)'}")
+    return lines + [f"and {len(contents.takes) - _MOST_SHOWN} more"] * (len(contents.takes) > _MOST_SHOWN)
+
+
 def _labels(contents: Contents, new: dict[str, str]) -> list[str]:
     if contents.labels is None:
         return []
     samples, runs = Counter(contents.labels), Counter(label for label, _ in groupby(contents.labels))
     written = sorted(set(samples) - {""})
     lines = ["", "samples   runs  label"]
-    for label in written[:_MOST_LABELS_SHOWN]:
+    for label in written[:_MOST_SHOWN]:
         meaning = f" (taken as {new[label] or 'unused'})" if label in new else ""
         lines.append(f"{samples[label]:>7} {runs[label]:>6}  {label}{meaning}")
-    return lines + [f"and {len(written) - _MOST_LABELS_SHOWN} more"] * (len(written) > _MOST_LABELS_SHOWN)
+    return lines + [f"and {len(written) - _MOST_SHOWN} more"] * (len(written) > _MOST_SHOWN)

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     profile = open_profile(args.profile)
     for name in args.recordings:
-        recording = read_recording(Path(name), arguments.read_options(args))
+        recording = read_recording(Path(name), arguments.read_options(args, profile.stream))
         try:
             recognizer = Recognizer(
                 profile, stream=recording.stream, channels=args.channels, tuning=arguments.tuning(args)

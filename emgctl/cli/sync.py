@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     assert path is not None
     check_savable(path)
     if args.recording:
-        sample = read_recording(Path(args.recording), arguments.read_options(args))
+        sample = read_recording(Path(args.recording), arguments.read_options(args, profile.stream))
     else:
         sample = _record(profile, args)
     summary = ""

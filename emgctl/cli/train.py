@@ -9,7 +9,7 @@ from emgctl.cli import arguments, fingers
 from emgctl.options import LockRule
 from emgctl.storage.home import profile_path, remember
 from emgctl.storage.profile import Profile
-from emgctl.storage.reader import read_recording
+from emgctl.storage.reader import read_recordings
 from emgctl.storage.recording import Recording
 from emgctl.storage.saving import check_savable, save_change, save_profile
 from emgctl.training.preparing import in_one_order
@@ -42,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
     named = args.preset or (old.preset if old and old.preset in preset_names() else None)
     preset = load_preset(named) if named else Preset("")
     method, recipe = preset.choose(args.method)
-    recordings = [read_recording(Path(name), arguments.read_options(args)) for name in args.recordings]
+    reading = replace(arguments.read_options(args, old.stream if old else None), every_column=bool(args.pressure))
+    recordings = [each for group in read_recordings(map(Path, args.recordings), reading) for each in group]
     if old is None or args.pressure:  # The numbers in the flags are those of the first file.
         recordings = in_one_order(recordings)
     if args.pressure:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from emgctl.sources.registry import SourceFactory, open_source
 from emgctl.sources.serial.detect import UnknownFormatError
 from emgctl.sources.sim import SimSource
 from emgctl.storage.profile import Profile
-from emgctl.storage.reader import read_recording
+from emgctl.storage.recording import Recording
 
 FLEX = "close"
 _REACTION_S = 1.0
@@ -48,7 +47,7 @@ class Examination:
         try:
             with self._open(spec) as source:
                 yield _opened(spec, source)
-                yield from self._examine(source, spec)
+                yield from self._examine(source)
         except EmgctlError as error:
             yield (isinstance(error, UnknownFormatError) and self._wrong_baud(spec)) or Finding.of(error)
 
@@ -69,7 +68,7 @@ class Examination:
         cause = f"at {given[1]} baud the board is garbled, and at {baud} it is understood."
         return Finding("problem", "the baud rate is wrong", cause, f"write baud={baud}, or leave it out.")
 
-    def _examine(self, source: Source, spec: str) -> Iterator[Finding]:
+    def _examine(self, source: Source) -> Iterator[Finding]:
         columns, kind = pick_columns(source.stream, self.channels), self.expected_kind
         if self.profile:
             kind = kind or _calibrated_kind(self.profile)
@@ -82,7 +81,7 @@ class Examination:
             return  # It uses motion alone.
         flexing: Samples | None
         if isinstance(source, FileSource):
-            rest, flexing = _by_label(spec, self.request)
+            rest, flexing = _by_label(source.recording)
             yield from check_signal(rest, stream)
         else:
             heard = self._follow(source, REST)
@@ -115,10 +114,8 @@ def _only(stream: Stream, columns: Sequence[int]) -> Stream:
     return replace(stream, channels=tuple(name if n in columns else "acc_" for n, name in enumerate(stream.channels)))
 
 
-def _by_label(spec: str, request: SourceRequest) -> tuple[Samples, Samples | None]:
+def _by_label(recording: Recording) -> tuple[Samples, Samples | None]:
     """A recording's rest and its gestures. With no labels for rest, all of it counts as that."""
-    path = Path(spec.partition(":")[2]).expanduser()
-    recording = read_recording(path, replace(request.reading, rate=request.rate))
     samples, labels = recording.samples, recording.labels
     if labels is None or REST not in labels:
         return samples, None

@@ -8,9 +8,9 @@ import numpy as np
 
 from emgctl.events import FREE, REST
 from emgctl.storage.formats.contents import Contents
+from emgctl.storage.formats.roles import names_rest
 from emgctl.storage.formats.text import number
 
-_RESTING = frozenset(("rest", "resting", "relax", "relaxed", "neutral", "idle", "nomotion", "nomovement", "nogesture"))
 _LOUDER = 2.0  # than the quietest class, beyond which 0 is a gesture
 
 
@@ -46,8 +46,7 @@ def _near_twins(labels: set[str]) -> list[str]:
 
 
 def _usual_word(label: str) -> str | None:
-    letters = re.sub(r"[\s_-]", "", label.casefold())
-    return REST if letters in _RESTING else FREE if letters == FREE else None
+    return REST if names_rest(label) else FREE if re.sub(r"[\s_-]", "", label.casefold()) == FREE else None
 
 
 def _same_number(first: str, second: str) -> bool:

@@ -1,31 +1,31 @@
 """The flags of both commands, and reading the recordings that they name."""
 
 import argparse
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from pathlib import Path
 
 from emgctl.cli import arguments
-from emgctl.errors import EmgctlError, import_extra, listed
-from emgctl.options import ReadOptions
-from emgctl.storage.formats.libemg import PlainFolderError
+from emgctl.errors import import_extra
 from emgctl.storage.kinds import check_replaceable
-from emgctl.storage.reader import read_recording
+from emgctl.storage.reader import read_recordings
 from emgctl.storage.recording import Recording
 from emgctl.training.presets import Preset, load_preset, preset_names
 
 FOLDS = 5
-_SUFFIXES = (".csv", ".tsv", ".txt", ".wav", ".npy", ".mat", ".edf", ".bdf")
 
 
 def add_shared(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recordings", nargs="+", metavar="RECORDING")
     parser.add_argument("--preset", help=f"{', '.join(preset_names())}, or the path of your own")
-    parser.add_argument("--folds", type=_whole(2, 1000), metavar="K", help=f"folds of whole trials (default: {FOLDS})")
+    parser.add_argument(
+        "--folds", type=arguments.whole_number(2, 1000), metavar="K", help=f"folds of whole trials (default: {FOLDS})"
+    )
     parser.add_argument(
         "--people", action="store_true", help="each file or folder is one person; leave each out in turn"
     )
-    parser.add_argument("--jobs", type=_whole(1, 256), metavar="N", help="fits at once (default: one for each core)")
+    parser.add_argument(
+        "--jobs", type=arguments.whole_number(1, 256), metavar="N", help="fits at once (default: one for each core)"
+    )
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     parser.add_argument("--html", type=Path, metavar="FILE", help="also write a report with plots")
     arguments.add_reading(parser)
@@ -46,25 +46,4 @@ def preset(args: argparse.Namespace) -> Preset:
 
 def read(names: Sequence[str], args: argparse.Namespace) -> list[list[Recording]]:
     """The recordings in each file or folder."""
-    return [_recordings_in(Path(name), arguments.read_options(args)) for name in names]
-
-
-def _recordings_in(path: Path, options: ReadOptions) -> list[Recording]:
-    with suppress(PlainFolderError):  # Some formats spread one recording over a folder.
-        return [read_recording(path, options)]
-    files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in _SUFFIXES and file.name[0] != "."]
-    if not files:
-        cause = f"no name in it ends in {listed(_SUFFIXES, 'or')}."
-        raise EmgctlError(
-            "the folder holds no recordings", place=str(path), cause=cause, fix="name the files themselves."
-        )
-    return [read_recording(file, options) for file in files]
-
-
-def _whole(low: int, high: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if (number := arguments.number_between(low, high)(text)) % 1:
-            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
-        return int(number)
-
-    return parse
+    return read_recordings(map(Path, names), arguments.read_options(args))

@@ -75,17 +75,50 @@ def _mat(data: bytes, name: str, options: ReadOptions) -> Contents:
             raise EmgctlError(f'there is no variable "{asked}"', place=name, fix=did_you_mean(asked, sizes))
         label_key = by_folded.get(asked.casefold())
     arrays = [key for key, size in sizes.items() if size > 1 and key != label_key]
-    named = [key for key in arrays if key.casefold() == "emg"] or list(filter(roles.names_muscle, arrays))
-    if len(candidates := named or [key for key in arrays if key.casefold() == "data"] or arrays) != 1:
-        cause = f"its variables are {listed(key for key, *_ in found[:20]) or 'none'}."
-        fix = "save the signal as a matrix named emg, with a column for each channel."
-        raise EmgctlError("cannot tell which variable is the signal", cause=cause, place=name, fix=fix)
-    keys = [key for key in (candidates[0], label_key, rate_key) if key]
+    shapes = {
+        key: f"{key} ({'×'.join(map(str, shape))}{'' if key in sizes else f' {kind}'})" for key, shape, kind in found
+    }
+    signals = _signal_variables(arrays, shapes, options.part, name)
+    keys = list(dict.fromkeys(key for key in (*signals, label_key, rate_key) if key))
     check_shape(min(sum(sizes[key] for key in keys), MAX_VALUES + 1), 1, name)
     variables = _load_apart(data, keys)
     rate = variables[rate_key].item() if rate_key else None
     labels = (label_key, variables[label_key].ravel()) if label_key else None
-    return _of_array("MATLAB", variables[keys[0]], name, options, rate, signal=bool(named), labels=labels)
+    array = variables[signals[0]]
+    if len(signals) > 1:
+        matrices = [each.T if each.shape[1] > each.shape[0] else each for each in map(variables.__getitem__, signals)]
+        if len({len(matrix) for matrix in matrices}) > 1 or any(matrix.ndim > 2 for matrix in matrices):
+            message = f"{listed(shapes[key] for key in signals)} cannot stand side by side"
+            raise EmgctlError(message, place=name, fix="give --matrix one of them, or several of one length.")
+        array = np.hstack(matrices)
+    contents = _of_array(
+        "MATLAB", array, name, options, rate, signal=all(map(roles.names_muscle, signals)), labels=labels
+    )
+    contents.kind = f"MATLAB, {listed(shapes[key] for key in signals)}"
+    if others := [shapes[key] for key in arrays if key not in signals]:
+        contents.kind += f"; --matrix can also choose {listed(others[:20], 'or')}"
+    return contents
+
+
+def _signal_variables(arrays: list[str], shapes: dict[str, str], asked: str | None, name: str) -> list[str]:
+    """`shapes` describes every variable, also those that are no arrays of numbers."""
+    cause = f"its variables are {listed(list(shapes.values())[:40]) or 'none'}."
+    fix = (
+        f"choose one, like --matrix {arrays[0]}."
+        if arrays
+        else "save the signal as a matrix, outside any struct or cell."
+    )
+    if asked:
+        spellings = {key.casefold(): key for key in arrays} | {key: key for key in arrays}
+        words = [word.strip() for word in asked.split(",")]
+        chosen = [spellings.get(word) or spellings.get(word.casefold(), "") for word in words]
+        if "" in chosen:
+            raise EmgctlError(f'there is no matrix "{words[chosen.index("")]}"', cause=cause, place=name, fix=fix)
+        return chosen
+    named = [key for key in arrays if key.casefold() == "emg"] or list(filter(roles.names_muscle, arrays))
+    if len(chosen := named or [key for key in arrays if key.casefold() == "data"] or arrays) != 1:
+        raise EmgctlError("cannot tell which variable is the signal", cause=cause, place=name, fix=fix)
+    return chosen
 
 
 def _load_apart(data: bytes, keys: list[str]) -> dict[str, NDArray[Any]]:

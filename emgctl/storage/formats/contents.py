@@ -15,13 +15,26 @@ MAX_COLUMNS = 1024
 MAX_VALUES = 200_000_000
 RATE_RANGE = (0.01, 1e7)
 
-Role = Literal["signal", "motion", "label", "clock", "counter", "other"]
+Role = Literal["signal", "motion", "label", "clock", "counter", "digital", "marker", "constant", "other"]
 
 
 class Column(NamedTuple):
     title: str
     role: Role
     channel: int | None  # from 1, if it is read as one
+    hint: str = ""  # the title with its unit and its device, if there are such
+
+
+class Take(NamedTuple):
+    """One file of a folder."""
+
+    file: str
+    samples: int
+    label: str | None  # None if it has labels of its own
+
+
+class NoSamplesError(EmgctlError):
+    """The file is empty, or holds only words."""
 
 
 @dataclass(eq=False)
@@ -36,6 +49,8 @@ class Contents:
     rate: float | None = None
     rate_from: str | None = None
     ours: bool = False  # laid out as emgctl writes it, so its labels already mean what they say
+    ours_layout: bool = False  # so too, but perhaps with no labels
+    takes: list[Take] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -60,4 +75,4 @@ def check_shape(rows: int, columns: int, name: str) -> None:
 
 def no_samples(name: str) -> EmgctlError:
     fix = "choose a file with a row of numbers for each sample, or record again."
-    return EmgctlError("there are no samples in it", place=name, fix=fix)
+    return NoSamplesError("there are no samples in it", place=name, fix=fix)

@@ -36,6 +36,12 @@ _MOTION |= {f"{sensor}{axis}" for sensor in ("a", "g", "q", "acc", "accel", "gyr
 _NOT_SIGNAL = _set("marker markers trigger event events annotation annotations battery digital other aux unused used")
 _NOT_SIGNAL |= _set("sync rssi repetition rerepetition rep trial subject session id rate threshold prediction")
 _OTHER_SENSOR = _set("temperature force moment torque angle ecg ekg eeg eog eda ppg resp imu activity")
+_BODY = _set("left right arm forearm wrist leg calf jaw thumb middle ring little inner outer raw env envelope")
+_BODY |= _set("signal adc analog fcr fcu ecr ecu fds fdp edc")
+_ANATOMY = re.compile(r"bi[cz]ep|tri[cz]ep|quadricep|flexor|extensor|brachi|delt|pronator|supinator|masseter|tibialis")
+_DIGITAL = _set("digital di do din dout dio gpio ttl button btn switch led relay lo leadoff")
+_SETTING = _set("gain ref vref vcc const constant offset baseline min max lower upper limit fs mode flag mark age")
+_RESTING = _set("rest resting relax relaxed neutral idle nomotion nomovement nogesture")
 _OTHER_UNIT = r"(?i)[\[(](?:m?g|n|n\.?m+|mm|deg|°|on|(?:deg|°|rad|m+)/s.{0,2})[\])]"
 _OWN_MOTION = r"(?:acc|gyro|quat|mag)_[wxyz]\d*"
 
@@ -47,6 +53,27 @@ def words_of(title: str) -> list[str]:
 
 def names_muscle(title: str) -> bool:
     return any(word in _MUSCLE or word.endswith("emg") for word in words_of(title))
+
+
+def names_sensor(title: str) -> bool:
+    """Whether it is a title that people give to a muscle's sensor."""
+    words = set(words_of(title))
+    named = names_muscle(title) or words & (_CHANNEL | _BODY) or _ANATOMY.search(title.casefold())
+    return bool(named or re.fullmatch(r"[Aa]\d\d?", title)) and not words & (
+        _DIGITAL | _SETTING | {"marker", "trigger"}
+    )
+
+
+def names_digital(title: str) -> bool:
+    return bool(_DIGITAL.intersection(words_of(title)) or re.fullmatch(r"(?i)[IOD]\d\d?", title))
+
+
+def names_setting(title: str) -> bool:
+    return not _SETTING.isdisjoint(words_of(title))
+
+
+def names_rest(label: str) -> bool:
+    return re.sub(r"[\s_-]", "", label.casefold()) in _RESTING
 
 
 def names_clock(title: str) -> bool:

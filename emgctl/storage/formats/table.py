@@ -50,7 +50,7 @@ def contents_of(table: Table, options: ReadOptions) -> Contents:
     if _has_many_clocks(table, found):
         chosen = _at_one_rate(table, found, chosen)
         _trim(table, clock)
-    _note_doubts(table, found, chosen if options.columns is None else [])
+    _note_doubts(table, found)
     rate, rate_from = (options.rate, "--rate") if options.rate else _rate(table, chosen[0], clock, board_rate)
     numbered = Stream.numbered(1, len(chosen)).channels
     return Contents(
@@ -58,13 +58,14 @@ def contents_of(table: Table, options: ReadOptions) -> Contents:
         samples=np.column_stack([table.columns[n] for n in chosen]),
         channels=tuple(_channel(table, n, found[n]) or plain for n, plain in zip(chosen, numbered, strict=True)),
         columns=[
-            Column(title, role, chosen.index(n) + 1 if n in chosen else None)
+            Column(title, role, chosen.index(n) + 1 if n in chosen else None, table.hint(n))
             for n, (title, role) in enumerate(zip(table.titles, found, strict=True))
         ],
         labels=None if table.label is None else table.columns[table.label],
         rate=rate,
         rate_from=rate_from,
         ours=table.ours and table.label is not None and table.titles[table.label].casefold() == "label",
+        ours_layout=table.ours,
         warnings=table.warnings,
     )
 
@@ -165,17 +166,11 @@ def _trim(table: Table, clock: int | None) -> None:
         table.columns = [column[: timed[-1] + 1] for column in table.columns]
 
 
-def _note_doubts(table: Table, found: list[Role], chosen: list[int]) -> None:
+def _note_doubts(table: Table, found: list[Role]) -> None:
     for n, column in enumerate(table.columns):
         if table.label is None and found[n] == "other" and _may_be_labels(table.titles[n], column):
             table.warnings.append(
                 f"column {table.called(n)} is text and is left out; if it holds labels, give --label-column {n + 1}."
-            )
-        unsure = n in chosen and len(chosen) > 1 and not table.ours and not roles.names_muscle(table.hint(n))
-        if unsure and roles.looks_like_labels(column):
-            table.warnings.append(
-                f"column {table.called(n)} is read as a channel, but looks like labels; "
-                f"give --label-column {n + 1}, or pick the signal with --columns."
             )
 
 

@@ -9,7 +9,7 @@ from scipy.io import savemat
 from emgctl.errors import EmgctlError
 from emgctl.events import Stream
 from emgctl.options import ReadOptions
-from emgctl.storage.reader import parse_recording
+from emgctl.storage.reader import parse_recording, read_contents
 from support.recordings import ROWS, SIGNAL
 
 COUNTS = (SIGNAL[:, :2] * 8).astype(int)
@@ -76,7 +76,7 @@ def test_edf_gives_its_emg_and_its_lasting_annotations(kinds, caplog):
         (saved(np.save, np.zeros((9, 3, 3))), "is no recording"),
         (saved(np.save, SIGNAL).replace(b"(120, 4), }       ", b"(1200000000, 4), }"), "shorter than its header"),
         (saved(savemat, {"emg": SIGNAL}), "--rate"),
-        (saved(savemat, {"a": SIGNAL, "b": SIGNAL}), "its variables are a and b"),
+        (saved(savemat, {"a": SIGNAL, "b": SIGNAL}), r"a \(120×4\) and b \(120×4\).\n.*--matrix a"),
         (saved(savemat, {"emg": SIGNAL}).replace(b"emg\0\x09", b"emg\0\0"), "MATLAB file is damaged"),
         (b"MATLAB 7.3 MAT-file", "save -v7"),
         (saved(wav)[:30], "WAV file is damaged"),
@@ -87,3 +87,18 @@ def test_edf_gives_its_emg_and_its_lasting_annotations(kinds, caplog):
 def test_refusals_give_the_cause(data, words):
     with pytest.raises(EmgctlError, match=words):
         parse_recording(data, "a")
+
+
+def test_a_flag_chooses_among_matrices_or_puts_them_side_by_side(tmp_path):
+    variables = {"left": SIGNAL[:, :2], "right": SIGNAL[:, 2:].T, "short": SIGNAL[:9], "fs": 500, "about": {"age": 30}}
+    savemat(path := tmp_path / "a.mat", variables)
+    found = read_contents(path, ReadOptions(part="Left"))
+    np.testing.assert_array_equal(found.samples, SIGNAL[:, :2])
+    assert (found.rate, found.kind) == (
+        500,
+        "MATLAB, left (120×2); --matrix can also choose right (2×120) or short (9×4)",
+    )
+    np.testing.assert_array_equal(read_contents(path, ReadOptions(part="left,right")).samples, SIGNAL)
+    for part, words in [("left,short", "side by side"), ("about", r'no matrix "about"\n.*about \(1×1 struct\)')]:
+        with pytest.raises(EmgctlError, match=words):
+            read_contents(path, ReadOptions(part=part))

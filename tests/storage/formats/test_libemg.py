@@ -38,7 +38,7 @@ def test_repetitions_of_one_class_stay_apart_and_in_order(tmp_path):
 
 
 def test_a_wrong_folder_or_an_odd_file_is_named(tmp_path):
-    with pytest.raises(EmgctlError, match="no LibEMG training files"):
+    with pytest.raises(EmgctlError, match="holds no recordings"):
         read_recording(tmp_path, AT_200)
     np.savetxt(tmp_path / "R_0_C_0.csv", SIGNAL)
     np.savetxt(tmp_path / "R_0_C_1.csv", SIGNAL[:, :2])
