@@ -10,6 +10,7 @@ from emgctl.events import NOT_GESTURES, Stream
 from emgctl.methods.registry import find_method
 from emgctl.options import LockRule
 from emgctl.recognition.channels import pick_columns
+from emgctl.signal.rates import check_fast_enough
 from emgctl.storage.home import named_profiles
 from emgctl.storage.profile import Profile
 from emgctl.training.presets import Cues, Preset, load_preset, preset_names
@@ -62,6 +63,8 @@ class Choices:
         method = find_method(name)
         chosen = Stream(stream.rate, tuple(stream.channels[n] for n in picked))
         read = [picked[n] for n in method.channels(method.recipe(values), chosen)]
+        if set(read) & set(stream.emg):
+            check_fast_enough(stream.rate)
         return picked if method.reads_motion else read
 
 

@@ -16,6 +16,7 @@ from emgctl.errors import EmgctlError
 from emgctl.events import NOT_GESTURES, REST, Samples, Stream
 from emgctl.methods.registry import find_method
 from emgctl.recognition.channels import match_columns, pick_columns
+from emgctl.signal.rates import check_fast_enough
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.file import FileSource
 from emgctl.sources.registry import SourceFactory, open_source
@@ -79,6 +80,8 @@ class Examination:
         stream = _only(source.stream, columns)
         if self.profile and not stream.emg:
             return  # It uses motion alone.
+        if stream.emg:
+            check_fast_enough(stream.rate)
         flexing: Samples | None
         if isinstance(source, FileSource):
             rest, flexing = _by_label(source.recording)
@@ -94,7 +97,7 @@ class Examination:
             flexing = self._follow(source, FLEX).samples if self.flex and can_follow and len(rest) else None
         if flexing is not None and self.flex:
             yield from check_effort(rest, flexing, stream)
-        yield from _check_kind(signal_kind(rest, stream), signal_kind(rest, stream, flexing), kind)
+        yield from _check_kind(signal_kind(rest, stream), signal_kind(rest, stream, flexing), kind, stream.rate)
 
     def _follow(self, source: Source, label: str) -> Heard:
         source.cue(label)
@@ -129,7 +132,7 @@ def _calibrated_kind(profile: Profile) -> Kind | None:
     return "raw" if conditioning.zero is None else "envelope"
 
 
-def _check_kind(at_rest: Kind | None, found: Kind | None, expected: Kind | None) -> Iterator[Finding]:
+def _check_kind(at_rest: Kind | None, found: Kind | None, expected: Kind | None, rate: float) -> Iterator[Finding]:
     if found == "envelope" and expected == "raw":
         yield Finding(
             "problem",
@@ -145,4 +148,4 @@ def _check_kind(at_rest: Kind | None, found: Kind | None, expected: Kind | None)
             "wire the sensor's ENV or SIG output instead of RAW, or calibrate again on the raw signal.",
         )
     elif found != at_rest and found:
-        yield describe_kind(found)
+        yield describe_kind(found, rate)

@@ -10,8 +10,8 @@ from emgctl.diagnosis.finding import Finding
 from emgctl.events import REST, Samples, Stream
 from emgctl.signal.filters import Array
 from emgctl.signal.health import HUM_SHARE, LARGEST, RAIL_SHARE, WINDOW_S, MainsMeter
+from emgctl.signal.rates import LOWEST_FULL_HZ, LOWEST_HZ, too_slow
 from emgctl.storage.recording import Recording
-from emgctl.training.health_limits import LOWEST_HUM_RATE as LOWEST_RAW_HZ
 
 __all__ = ["Finding", "Kind", "check_effort", "check_signal", "describe_kind", "signal_kind"]
 
@@ -37,6 +37,8 @@ def check_signal(samples: Samples, stream: Stream) -> list[Finding]:
     """What is wrong with a resting arm's signal, and what is right."""
     if not stream.emg:
         return [Finding("problem", "there is no muscle channel", "every channel is motion.", "choose other channels.")]
+    if stream.rate < LOWEST_HZ:
+        return [Finding.of(too_slow(stream.rate))]
     findings = _gaps(samples, stream)
     rest = _whole_rows(samples, stream)
     if _too_short(rest, stream):
@@ -49,7 +51,7 @@ def check_signal(samples: Samples, stream: Stream) -> list[Finding]:
     findings += _repeats(rest, stream.rate)
     if not findings:
         findings.append(Finding("ok", "no channel is flat, railed or humming"))
-    return [*findings, *_describe(kind, stream.rate)]
+    return [*findings, describe_kind(kind, stream.rate)] if kind else findings
 
 
 def check_effort(rest: Samples, flexing: Samples, stream: Stream) -> list[Finding]:
@@ -87,8 +89,6 @@ def signal_kind(rest: Samples, stream: Stream, flexing: Samples | None = None) -
     moving = quiet[:, np.ptp(quiet, axis=0) > 0]
     if moving.size and np.median(np.minimum((moving < 0).mean(axis=0), (moving > 0).mean(axis=0))) > 0.05:
         return "raw"
-    if stream.rate < LOWEST_RAW_HZ:
-        return "envelope"
     if flexing is not None and not _too_short(active := _whole_rows(flexing, stream), stream):
         from emgctl.methods.shared.conditioning import is_envelope  # Brings in scipy.
 
@@ -96,12 +96,21 @@ def signal_kind(rest: Samples, stream: Stream, flexing: Samples | None = None) -
         if is_envelope([Recording(np.vstack([quiet, active]), Stream.numbered(stream.rate, quiet.shape[1]), labels)]):
             return "envelope"
         return "raw" if _swells(quiet, active, stream.rate).max() >= _NO_EFFORT else None
+    if stream.rate < LOWEST_FULL_HZ and not moving.size:
+        return "envelope"
     # A raw signal that is never negative sits at half its converter's range, far above its own noise.
     near_zero = np.median(moving, axis=0) < np.minimum(100, 20 * moving.std(axis=0)) if moving.size else False
     return "envelope" if np.all(near_zero) and moving.min() >= 0 else None
 
 
-def describe_kind(kind: Kind) -> Finding:
+def describe_kind(kind: Kind, rate: float) -> Finding:
+    if kind == "raw" and rate < LOWEST_FULL_HZ:
+        return Finding(
+            "warning",
+            f"{rate:g} samples a second are too few for a raw signal to do its best",
+            "below 100 Hz it shows that a muscle works, but late, and it tells few gestures apart.",
+            "shorten the sketch's delay to delay(1), or use the sensor's envelope output.",
+        )
     return Finding("ok", "the signal is raw" if kind == "raw" else "the signal is an envelope")
 
 
@@ -174,7 +183,7 @@ def _windows(rows: Array, rate: float) -> Array:
 def _tone_and_variance(rows: Array, rate: float) -> tuple[Array, Array]:
     """The power of the mains, and all the power, as (windows, channels)."""
     windows = _windows(rows, rate)
-    if rate < LOWEST_RAW_HZ:
+    if rate < LOWEST_FULL_HZ:
         return np.zeros_like(windows[:, 0]), windows.var(axis=1)
     return MainsMeter(windows.shape[1], rate).powers(windows)
 
@@ -208,19 +217,6 @@ def _repeats(rest: Array, rate: float) -> list[Finding]:
             "send each reading once, or lower the rate to the sensor's own.",
         )
     ]
-
-
-def _describe(kind: Kind | None, rate: float) -> list[Finding]:
-    if kind == "raw" and rate < LOWEST_RAW_HZ:
-        return [
-            Finding(
-                "warning",
-                f"{rate:g} samples a second are too few for a raw signal",
-                "the readings swing around zero, and a raw signal needs 100 Hz.",
-                "sample faster, or use the sensor's envelope output.",
-            )
-        ]
-    return [describe_kind(kind)] if kind else []
 
 
 def _swells(quiet: Array, active: Array, rate: float) -> Array:

@@ -7,8 +7,9 @@ import numpy as np
 from emgctl.diagnosis.signal import signal_kind
 from emgctl.events import Samples, Stream
 from emgctl.gui.messages import Block
-from emgctl.methods.shared.conditioning import LOWEST_RAW_HZ, band_pass, hum_lines, notch
+from emgctl.methods.shared.conditioning import band_pass, hum_lines, notch
 from emgctl.signal.filters import NO_FILTER, Array
+from emgctl.signal.rates import LOWEST_FULL_HZ
 from emgctl.sources.base import Source
 
 
@@ -39,7 +40,7 @@ class Watched(Source):
 def usual_filter(blocks: Sequence[Samples], stream: Stream) -> Array:
     """With no profile to ask, the sections that training would most likely choose for this signal."""
     samples = np.concatenate(blocks)
-    if stream.rate < LOWEST_RAW_HZ or not stream.emg or signal_kind(samples, stream) == "envelope":
+    if stream.rate < LOWEST_FULL_HZ or not stream.emg or signal_kind(samples, stream) == "envelope":
         return NO_FILTER
     lines = hum_lines(np.nan_to_num(samples[:, stream.emg]), stream.rate)
     return np.vstack([band_pass(stream.rate), *(notch(hz, stream.rate) for hz in lines)])

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import signal
 
-from emgctl.errors import EmgctlError
 from emgctl.signal.filters import NO_FILTER, Array, Hops
 from emgctl.signal.health import MAINS_HZ
+from emgctl.signal.rates import LOWEST_FULL_HZ, check_fast_enough
 from emgctl.signal.spans import Conditioning, HopPowers
 from emgctl.storage.recording import Recording
 
-LOWEST_RAW_HZ = 95.0  # 100 Hz and 20 Hz, with room for a clock that runs slow
-LOWEST_ENVELOPE_HZ = 19.0
 BAND_HZ = (20.0, 450.0)
 NOTCH_WIDTH_HZ = 3.0
 N_HARMONICS = 7
@@ -21,13 +19,8 @@ N_HARMONICS = 7
 def find_conditioning(recordings: Sequence[Recording]) -> Conditioning:
     """`recordings` are labelled, finite, and hold muscle channels only."""
     rate = recordings[0].stream.rate
-    if rate < LOWEST_ENVELOPE_HZ:
-        raise EmgctlError(
-            f"{rate:g} samples a second are too few",
-            cause="an envelope needs 20 Hz, and a raw signal 100 Hz.",
-            fix="sample faster: shorten the delay in the sketch, or raise the baud rate.",
-        )
-    if rate < LOWEST_RAW_HZ or is_envelope(recordings):
+    check_fast_enough(rate)
+    if is_envelope(recordings):
         return Conditioning(rate, NO_FILTER, np.percentile(np.vstack([r.samples for r in recordings]), 1, axis=0))
     samples = max((recording.samples for recording in recordings), key=len)
     return Conditioning(rate, np.vstack([band_pass(rate), *(notch(hz, rate) for hz in hum_lines(samples, rate))]))
@@ -78,7 +71,7 @@ def hum_lines(samples: Array, rate: float) -> list[float]:
 
 def is_envelope(recordings: Sequence[Recording]) -> bool:
     """Whether a gesture lifts the signal's level, where a raw signal would only swing wider."""
-    lifts = []
+    lifts, widenings = [], []
     for recording in recordings:
         lag = max(1, round(recording.stream.rate / 100))
         margin = round(recording.stream.rate / 2)
@@ -89,4 +82,8 @@ def is_envelope(recordings: Sequence[Recording]) -> bool:
             if len(around) and len(during) > lag:
                 swing = np.std(during[lag:] - during[:-lag], axis=0).sum()
                 lifts.append((during.mean(axis=0) - around.mean(axis=0)).sum() / (swing + 1e-300))
+                widenings.append((during.std(axis=0) / (around.std(axis=0) + 1e-300)).max())
+    if recordings and recordings[0].stream.rate < LOWEST_FULL_HZ:
+        # So slow a signal is mostly an envelope, and its few samples make the lifts noisy. Raw needs plain evidence.
+        return not (lifts and abs(np.median(lifts)) < 0.4 and np.median(widenings) > 1.5)
     return bool(lifts) and bool(np.median(lifts) > 0.2)

@@ -10,13 +10,13 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from emgctl.errors import EmgctlError
-from emgctl.methods.shared.conditioning import LOWEST_RAW_HZ
 from emgctl.methods.windows.classifiers import Classifier
 from emgctl.methods.windows.classifiers_fit import fit_classifier
 from emgctl.methods.windows.features import LEAST_SAMPLES, describe
 from emgctl.methods.windows.filtering import design, filtered, typical_size
 from emgctl.methods.windows.recipe import Recipe
 from emgctl.signal.filters import Array
+from emgctl.signal.rates import LOWEST_FULL_HZ
 from emgctl.signal.window_features import frames
 
 _DEFAULT_WINDOW = "500ms"  # Nobody is waiting for the answer, so it is longer than live.
@@ -50,7 +50,7 @@ class RecipeClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.classes_, classes = np.unique(labels, return_inverse=True)
         self._shape = trials.shape[1:]
         samples = trials.reshape(-1, trials.shape[2])
-        envelope = self.rate < LOWEST_RAW_HZ or _is_envelope(trials, self.rate)
+        envelope = _is_envelope(trials, self.rate)
         self._sos = design(self._recipe.filter, samples, self.rate, envelope=envelope)
         self._zero = np.percentile(samples, 1, axis=0) * envelope
         signal = self._filtered(trials)
@@ -130,4 +130,6 @@ def _is_envelope(trials: Array, rate: float) -> bool:
     levels, swings = trials.mean(axis=1), (trials[:, lag:] - trials[:, :-lag]).std(axis=1)
     wide = swings > np.median(swings, axis=0)
     lifts = (levels * wide).sum(axis=0) / np.maximum(wide.sum(axis=0), 1) - levels.mean(axis=0)
+    if rate < LOWEST_FULL_HZ:  # mostly an envelope, whose trials differ in level by more than they swing
+        return bool(levels.std(axis=0).sum() >= 0.5 * swings.mean(axis=0).sum())
     return bool(lifts.sum() > 0.25 * swings.mean(axis=0).sum())
