@@ -20,7 +20,7 @@ from emgctl.signal.rates import check_fast_enough
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.file import FileSource
 from emgctl.sources.registry import SourceFactory, open_source
-from emgctl.sources.serial.detect import UnknownFormatError
+from emgctl.sources.serial.failures import UnknownFormatError
 from emgctl.sources.sim import SimSource
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording

@@ -10,7 +10,6 @@ import numpy as np
 
 from emgctl.events import Samples, Stream
 
-MAX_CHANNELS = 32
 MAX_LOST_ROWS = 1 << 16  # in one block, so that no input can ask for much memory
 
 
@@ -20,11 +19,14 @@ class Framing(ABC):
     name: ClassVar[str]
     farewell = b""
     """What to send to the board before closing the port."""
+    weak = False
+    """Whether other formats can look like this one at a wrong baud rate."""
 
     def __init__(self, count: int, nominal_rate: float | None = None) -> None:
         self.channels = Stream.numbered(0, count).channels
         self.nominal_rate = nominal_rate
         self.lost = 0
+        self.bytes_read = 0
         self._buffer = b""
         self._rows: list[Sequence[float]] = []
         self._begun = False
@@ -42,7 +44,9 @@ class Framing(ABC):
         `rows_due` is how many the clock says were taken since the last one, for gaps that the bytes cannot size.
         """
         self._rows_due, self._lost_in_block = rows_due, 0
-        self._buffer = self._decode(self._buffer + data)
+        data = self._buffer + data
+        self._buffer = self._decode(data)
+        self.bytes_read += len(data) - len(self._buffer)
         rows, self._rows = self._rows, []
         return np.array(rows, dtype=np.float64) if rows else np.empty((0, len(self.channels)))
 

@@ -1,5 +1,6 @@
 """One connection to a board, from opening the port until it is closed or the board goes."""
 
+import math
 import threading
 import time
 from contextlib import suppress
@@ -13,29 +14,50 @@ from emgctl.sources.ports import PORT_ERRORS, open_port, read_waiting
 from emgctl.sources.serial.detect import BAUD_RATES, Detector
 from emgctl.sources.serial.rate import RateMeter, rounded
 from emgctl.sources.serial.settings import Settings
+from emgctl.sources.serial.steady import Steady, full_speed, stretched
+from emgctl.sources.serial.text import TextFraming, whole_lines
 
 _LONGEST_MEASURING_S = 6.0
 _BACKLOG_S = 1.0  # of what came while opening is delivered
 _MEASURING_ROWS = 10_000
 _POLL_S = 0.05
 _STATUS_EVERY_S = 1.0
+_SAME_RATE = 0.03
+_MOST_STRETCH = 1.7  # as from "5" to "1023". Any more is another sketch.
+_USUAL_DIGITS = 3
 
 
 class SerialLink(Source):
-    """`rate` is taken on trust. `expected_rate` is taken if a short measurement bears it out."""
+    """`rate` is taken on trust. `expected_rate` is taken if a short measurement bears it out.
+
+    Text that comes at a somewhat different rate is brought to the expected one, since few sketches are paced.
+    `expected_channels` are those of a profile.
+    """
 
     def __init__(
-        self, settings: Settings, closing: threading.Event, *, rate: float | None, expected_rate: float | None
+        self,
+        settings: Settings,
+        closing: threading.Event,
+        *,
+        rate: float | None,
+        expected_rate: float | None,
+        expected_channels: tuple[str, ...] = (),
     ) -> None:
         self._port = open_port(settings.port, settings.baud or BAUD_RATES[0], 0)
         self._recognised = False
-        self.meter = RateMeter()
+        self.meter, self._byte_meter = RateMeter(), RateMeter()
+        self._steady: Steady | None = None
+        self._wire_is_full, self._bytes_counted = False, 0
         self._rate = self._waited_s = self._status_due = 0.0
         try:
-            self.framing, heard = Detector(self._port, settings, closing).run()
+            self.framing, heard = Detector(self._port, settings, closing, any_rate=bool(rate)).run()
             self.baud, self._recognised = self._port.baudrate, True
-            self._early = self.framing.feed(heard)
+            if isinstance(self.framing, TextFraming):
+                self.framing.fit_older_profile(expected_channels)
+            self._early, self._bytes_counted = self.framing.feed(heard), self.framing.bytes_read
             self._rate = rate or self._find_rate(settings.port, expected_rate, closing)
+            if isinstance(self.framing, TextFraming) and not rate:
+                self._keep_steady(self.framing, heard, expected_rate)
         except PORT_ERRORS as error:
             self.close()
             raise EmgctlError(
@@ -83,13 +105,17 @@ class SerialLink(Source):
             samples = self.framing.feed(data, round(self._waited_s * self._rate))
             if len(samples):
                 self._waited_s = 0.0
+                size, self._bytes_counted = self.framing.bytes_read - self._bytes_counted, self.framing.bytes_read
                 self.meter.add(now, len(samples))
+                self._byte_meter.add(now, size)
+                if self._steady:
+                    samples = self._steady.process(samples, size if self._wire_is_full else len(samples), now)
             if len(samples) or now >= deadline:
                 return samples
 
     def _find_rate(self, name: str, expected: float | None, closing: threading.Event) -> float:
         deadline = time.monotonic() + _LONGEST_MEASURING_S
-        while not (rate := self.framing.nominal_rate or self.meter.settled(expected)):
+        while not (rate := self.framing.nominal_rate or self.meter.settled(expected) or self._by_its_clock(expected)):
             if time.monotonic() > deadline or closing.is_set():
                 if rate := self.meter.rate():
                     return rounded(rate)
@@ -101,9 +127,32 @@ class SerialLink(Source):
             self._early = np.concatenate([self._early[-_MEASURING_ROWS:], self._receive(_POLL_S)])
         return rate
 
+    def _by_its_clock(self, expected: float | None) -> float | None:
+        """A glance at the arrivals tells the unit of the sketch's clock, and the clock then tells the rate."""
+        glance = self.meter.glance()
+        if not (glance and isinstance(self.framing, TextFraming) and (rate := self.framing.layout.rate(glance))):
+            return None
+        return expected if expected and math.isclose(rate, expected, rel_tol=_SAME_RATE) else rounded(rate)
+
+    def _keep_steady(self, framing: TextFraming, heard: bytes, expected: float | None) -> None:
+        """On a full wire the rate follows the digits printed, so take the one that numbers of three digits give."""
+        measured = rate = self._rate
+        speed = full_speed(self.baud, self._byte_meter.glance() or 0)
+        if speed:
+            lines = whole_lines(heard)
+            rounds = sum(framing.layout.parse(line)[0] == framing.layout.shapes[0] for line in lines)
+            padding = sum(framing.layout.digits_short_of(_USUAL_DIGITS, line) for line in lines) / max(rounds, 1)
+            rate = rounded(speed / round(speed / measured + padding))
+        if expected and 1 / _MOST_STRETCH < rate / expected < _MOST_STRETCH:
+            rate = expected
+        if speed or not math.isclose(rate, measured, rel_tol=_SAME_RATE):
+            self._steady, self._wire_is_full = Steady(rate, speed or measured), bool(speed)
+            self._early = stretched(self._early, round(len(self._early) * rate / measured))
+        self._rate = rate
+
     def _describe(self) -> None:
         self._status_due = time.monotonic() + _STATUS_EVERY_S
         measured, lost = self.meter.rate(), self.framing.lost
         self.status = f"{self.framing.name} at {self.baud} baud, {self._rate:g} Hz"
-        self.status += f" (measured {measured:.0f})" if measured else ""
+        self.status += f" ({'evened out from' if self._steady else 'measured'} {measured:.0f})" if measured else ""
         self.status += f", {lost} lost" if lost else ""

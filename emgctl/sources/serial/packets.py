@@ -6,7 +6,8 @@ import re
 import struct
 from typing import ClassVar, Self
 
-from emgctl.sources.serial.framing import MAX_CHANNELS, Framing
+from emgctl.lines import MAX_CHANNELS
+from emgctl.sources.serial.framing import Framing
 
 _PROOF = 8  # packets in a row
 _COUNTS = 256

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 _STEP_S = 0.01
-_ARRIVALS = 1000
-_PAUSE_S = 0.8  # Longer than any lump: the board has restarted, and what came before is another stream.
+PAUSE_S = 0.8  # Longer than any lump: the board has restarted, and what came before is another stream.
 _GLANCE_S = 0.25
 _ENOUGH_S = 1.2
 _AGREEMENT = 0.004
@@ -24,14 +23,15 @@ class RateMeter:
     A backlog, lumps and a busy computer only put arrivals behind that line.
     """
 
-    def __init__(self) -> None:
-        self._arrivals: deque[Arrival] = deque(maxlen=_ARRIVALS)
+    def __init__(self, memory_s: float = 10.0) -> None:
+        """It remembers at least `memory_s`, and longer if samples come seldom."""
+        self._arrivals: deque[Arrival] = deque(maxlen=round(memory_s / _STEP_S))
         self._rows = 0
         self._step_began = -math.inf
 
     def add(self, now_s: float, rows: int) -> None:
         self._rows += rows
-        if self._arrivals and now_s - self._arrivals[-1][0] > _PAUSE_S:
+        if self._arrivals and now_s - self._arrivals[-1][0] > PAUSE_S:
             self._arrivals.clear()
         if now_s - self._step_began < _STEP_S:
             self._arrivals.pop()
@@ -42,6 +42,10 @@ class RateMeter:
     def rate(self) -> float | None:
         """The rate of late, once there is enough to tell."""
         return _slope(list(self._arrivals)) if self._span_s() >= _ENOUGH_S else None
+
+    def glance(self) -> float | None:
+        """A rough rate, after a quarter of a second."""
+        return _slope(list(self._arrivals)) if self._span_s() >= _GLANCE_S else None
 
     def settled(self, expected: float | None) -> float | None:
         """A rate to rely on, once two stretches agree on it. The expected one needs only a glance."""

@@ -5,18 +5,22 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from emgctl.errors import EmgctlError, did_you_mean
+from emgctl.lines import MAX_CHANNELS
 from emgctl.sources.options import split_option
 from emgctl.sources.serial.chords import ChordsFraming
-from emgctl.sources.serial.framing import MAX_CHANNELS, Framing
+from emgctl.sources.serial.framing import Framing
 from emgctl.sources.serial.native import NativeFraming
 from emgctl.sources.serial.olimex import OlimexFraming
 from emgctl.sources.serial.spiker import SpikerFraming
 from emgctl.sources.serial.text import TextFraming
+from emgctl.sources.serial.two_bytes import HighByteFirst, LowByteFirst
 
 # In order of how strong their evidence is.
 FRAMINGS: dict[str, type[Framing]] = {
     framing.name: framing for framing in (NativeFraming, OlimexFraming, ChordsFraming, TextFraming, SpikerFraming)
 }
+# Either looks like the other begun a byte later, so only the user can choose.
+NAMED_ONLY: dict[str, type[Framing]] = {framing.name: framing for framing in (HighByteFirst, LowByteFirst)}
 _LIMITS = {"baud": (300, 12_000_000), "channels": (1, MAX_CHANNELS)}
 
 
@@ -34,8 +38,8 @@ class Settings:
         parts = [part.strip() for part in text.split(",") if part.strip()]
         port = parts.pop(0) if parts and "=" not in parts[0] else ""
         options = dict(split_option("serial", part, [*_LIMITS, "format"], {"rate": "give --rate."}) for part in parts)
-        if (wanted := options.get("format")) is not None and wanted not in FRAMINGS:
-            raise EmgctlError(f'serial has no format "{wanted}"', fix=did_you_mean(wanted, FRAMINGS))
+        if (wanted := options.get("format")) is not None and wanted not in FRAMINGS | NAMED_ONLY:
+            raise EmgctlError(f'serial has no format "{wanted}"', fix=did_you_mean(wanted, FRAMINGS | NAMED_ONLY))
         return cls(port, _number(options, "baud"), wanted, _number(options, "channels"))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from serial.tools.list_ports_common import ListPortInfo
 
 from emgctl.errors import EmgctlError, listed
+from emgctl.events import Stream
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.ports import PortAbsentError, is_myo_dongle, is_usb_or_bluetooth, list_ports
 from emgctl.sources.reconnecting import ReconnectingSource
@@ -50,20 +51,22 @@ class SerialSource(ReconnectingSource):
     def connect(self) -> Source:
         if self._found:
             return self._open_again()
-        expected = self._request.expected
-        self._newest = self._open(replace(self._settings, port=self.port), expected.rate if expected else None)
+        self._newest = self._open(replace(self._settings, port=self.port), self._request.expected)
         self.format, self.baud, self._found = self._newest.framing.name, self._newest.baud, True
         return self._newest
 
     def _open_again(self) -> SerialLink:
         settings = replace(self._settings, port=self._port_now(), baud=self.baud, format=self.format)
-        link = self._open(settings, self.stream.rate)
+        link = self._open(settings, self.stream)
         link.take_early()  # Their time is part of the outage.
         self.port, self._lost_earlier, self._newest = settings.port, self.lost_samples, link
         return link
 
-    def _open(self, settings: Settings, expected_rate: float | None) -> SerialLink:
-        return SerialLink(settings, self.closing, rate=self._request.rate, expected_rate=expected_rate)
+    def _open(self, settings: Settings, expected: Stream | None) -> SerialLink:
+        usual, channels = (expected.rate, expected.channels) if expected else (None, ())
+        return SerialLink(
+            settings, self.closing, rate=self._request.rate, expected_rate=usual, expected_channels=channels
+        )
 
     def _port_now(self) -> str:
         """A USB device may come back under another name."""

@@ -10,6 +10,7 @@ from emgctl.sources.serial.framing import Framing
 ASK_TYPE = b"b:;\n"
 START = b"start:;\n"
 MOST_CHANNELS = 6
+SHIELD_BYTES_PER_S = 20_000
 _OPEN = b"\xff\xff\x01\x01\x80\xff"
 _CLOSE = b"\xff\xff\x01\x01\x81\xff"
 _LONGEST_MESSAGE = 256
@@ -17,6 +18,15 @@ _MESSAGE = re.compile(b"%s([ -~\r\n\0]{0,%d})%s" % (_OPEN, _LONGEST_MESSAGE, _CL
 _TYPE = re.compile(rb"HWT: ?(\w+);")
 _FRAME = re.compile(rb"[\x80-\xff][\x00-\x7f]*")
 _PROOF = 200  # frames in a row. One marker bit is weak evidence, and a wrong baud rate gives patterns too.
+PROOF_BYTES = 2 * _PROOF  # a channel
+
+
+def has_named_itself(data: bytes) -> bool:
+    return any(map(_TYPE.search, _MESSAGE.findall(data)))
+
+
+def only_messages(data: bytes) -> bytes:
+    return b"".join(message[0] for message in _MESSAGE.finditer(data))
 
 
 def set_channels(count: int) -> bytes:
@@ -27,9 +37,11 @@ class SpikerFraming(Framing):
     """A frame is believed if it and the one before have the right length. Losses are sized by their bytes."""
 
     name = "spikershield"
+    weak = True
 
     def __init__(self, count: int, bits: int) -> None:
         super().__init__(count)
+        self.bits = bits
         self._largest = (1 << bits) - 1
         self._frame = b""  # the newest, which ends only when the next begins
         self._after_whole = False

@@ -4,57 +4,44 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Self
 
-from emgctl.events import is_motion
-from emgctl.sources.serial.framing import MAX_CHANNELS, Framing
+from emgctl.lines import MAX_LINE_BYTES, Layout, is_text
+from emgctl.sources.serial.framing import Framing
 
-MAX_LINE_BYTES = 1024
-# Digits inside a word or before a colon belong to a label, as in "emg1" and "Sensor 2:".
-_NUMBER = re.compile(rb"(?<![\w.])((?>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?:nan|-?inf|ovf)\b))(?!\w*+\s*+[:=])")
-_LABEL = re.compile(r"(\w*)[\s:=]*$")
 _LETTER = re.compile(rb"[A-Za-z]")
-_CLOCKS = frozenset({"t", "time", "timestamp", "ms", "us", "millis", "micros"})
-_PROOF = 10  # samples
-_USUAL_SHARE = 0.7
 _LEAST_LEAP = 50.0
-
-Shape = tuple[bytes, ...]  # what stands before, between and after the numbers of a line
-
-
-def is_text(data: bytes) -> bool:
-    text = "".join(data.decode(errors="replace").split())
-    return text.isprintable() and "\ufffd" not in text
+_MOST_SKIPPED = 10_000  # lines. A counter that leaps further has been set anew.
 
 
-def _parse(line: bytes) -> tuple[Shape, list[float]]:
-    parts = _NUMBER.split(line)
-    values = [math.nan if part == b"ovf" else float(part) for part in parts[1::2]]
-    return tuple(map(bytes.strip, parts[::2])), [value if math.isfinite(value) else math.nan for value in values]
+def line_ending(data: bytes) -> bytes:
+    returns, feeds = data.count(b"\r"), data.count(b"\n")
+    return b"\r\n" if 2 * data.count(b"\r\n") > feeds else b"\r" if returns > 4 * feeds else b"\n"
+
+
+def whole_lines(data: bytes) -> list[bytes]:
+    """The first and the last are left out, since they may be cut."""
+    return data.split(line_ending(data))[1:-1]
 
 
 class TextFraming(Framing):
-    """A sample is a line of the usual shape, or a round of labelled lines. Other words are passed over."""
+    """Reads the samples of a `Layout` from a stream of bytes. Other words are passed over."""
 
     name = "text"
 
-    def __init__(self, shapes: Sequence[Shape], ending: bytes, usual: Sequence[Sequence[float]]) -> None:
-        """`usual` holds some readings of each number in a sample."""
-        labels = [_label(before) for shape in shapes for before in shape[:-1]]
-        self._columns = [n for n, label in enumerate(labels) if label not in _CLOCKS] or list(range(len(labels)))
-        super().__init__(len(self._columns))
-        self.channels = tuple(
-            labels[n] if is_motion(labels[n]) and labels.count(labels[n]) == 1 else numbered
-            for n, numbered in zip(self._columns, self.channels, strict=True)
-        )
-        self._places = {shape: place for place, shape in enumerate(shapes)}
-        self._ending, self._width = ending, len(labels)
-        self._letters = set(_LETTER.findall(b"".join(b"".join(shape) for shape in shapes)))
-        self._ranges = [_Range(usual[n]) for n in self._columns]
+    def __init__(self, layout: Layout, ending: bytes) -> None:
+        super().__init__(len(layout.columns))
+        self.layout, self.channels = layout, layout.channels
+        self._places = {shape: place for place, shape in enumerate(layout.shapes)}
+        self._ending, self._width = ending, layout.width
+        self._letters = set(_LETTER.findall(b"".join(b"".join(shape) for shape in layout.shapes)))
+        self._ranges = {n: _Range(layout.readings[n]) for n in layout.columns}
+        self._columns: list[int | None] = list(layout.columns)
+        self._counter = next((clock.column for clock in layout.clocks if clock.counts), None)
+        self._count = math.nan
         self._buffer = b"\0"  # The first line may have lost its beginning.
-        self._per_line = self._width // len(shapes)
+        self._per_line = self._width // len(layout.shapes)
         self._place = self._longest = 0
         self._values: list[float] = []
         self._doubted: list[float] = []
@@ -62,25 +49,15 @@ class TextFraming(Framing):
 
     @classmethod
     def recognise(cls, data: bytes) -> Self | None:
-        ending = b"\r\n" if 2 * data.count(b"\r\n") > data.count(b"\n") else b"\n"
-        lines = [_parse(line) for line in data.split(ending)[1:-1] if len(line) <= MAX_LINE_BYTES]
-        order = [shape for shape, values in lines if values]
-        counts = Counter(order)
-        most = max(counts.values(), default=0)
-        usual = {shape for shape, count in counts.items() if count >= _USUAL_SHARE * most}
-        if most < _PROOF or not all(is_text(b"".join(shape)) for shape in usual):
-            return None
-        # A round begins with the label that sorts first, so that the channels keep their order from day to day.
-        order = order[order.index(min(usual)) :]
-        shapes = list(dict.fromkeys(shape for shape in order if shape in usual))
-        if len(shapes) < len(usual) or sum(counts[shape] for shape in usual) < _USUAL_SHARE * len(order):
-            return None
-        readings = [
-            column
-            for shape in shapes
-            for column in zip(*(values for other, values in lines if other == shape), strict=True)
-        ]
-        return cls(shapes, ending, readings) if len(readings) <= MAX_CHANNELS else None
+        layout = Layout.learn(whole_lines(data))
+        return cls(layout, line_ending(data)) if layout else None
+
+    def fit_older_profile(self, channels: tuple[str, ...]) -> None:
+        """If the profile counted a clock as a channel, leave that one empty, so that the others keep their places."""
+        columns = self.layout.columns_by_label()
+        if len(columns) == len(channels) and set(columns) > set(self.layout.columns):
+            self._columns = [n if n in self.layout.columns else None for n in columns]
+            self.channels = channels
 
     def _decode(self, data: bytes) -> bytes:
         *lines, rest = data.split(self._ending)
@@ -92,7 +69,7 @@ class TextFraming(Framing):
         return rest if len(rest) <= MAX_LINE_BYTES else b"\0" + rest[-MAX_LINE_BYTES:]
 
     def _read_line(self, line: bytes) -> None:
-        shape, values = _parse(line)
+        shape, values = self.layout.parse(line)
         place = self._places.get(shape)
         if place is None:
             self._spoil(self._lines_lost(line, len(values)) * self._per_line)
@@ -106,7 +83,7 @@ class TextFraming(Framing):
         self._values += values
         self._place = (place + 1) % len(self._places)
         if not self._place:
-            row, self._values = [self._values[n] for n in self._columns], []
+            row, self._values = self._values, []
             self._weigh(row)
 
     def _lines_lost(self, line: bytes, numbers: int) -> int:
@@ -119,17 +96,24 @@ class TextFraming(Framing):
 
     def _weigh(self, row: list[float]) -> None:
         """A cut can join "51" and "498" into a well-formed line. So a wild reading waits for the next to agree."""
-        if self._doubted:
-            trios = zip(self._ranges, self._doubted, row, strict=True)
-            if all(after not in seen for seen, value, after in trios if seen.is_wild(value)):
-                self._accept(self._doubted)
+        if doubted := self._doubted:
+            wild = (n for n, seen in self._ranges.items() if seen.is_wild(doubted[n]))
+            counted_on = self._counter is None or row[self._counter] > doubted[self._counter]
+            if counted_on and all(row[n] not in self._ranges[n] for n in wild):
+                self._accept(doubted)
             else:
                 self._spoilt_numbers += self._width
             self._doubted = []
-        if any(map(_Range.is_wild, self._ranges, row)):
+        if self._skipped(row) or any(seen.is_wild(row[n]) for n, seen in self._ranges.items()):
             self._doubted = row
         else:
             self._accept(row)
+
+    def _skipped(self, row: list[float]) -> int | None:
+        """How many lines the sketch's counter says are missing before this one, if it can tell."""
+        if self._counter is None or not 1 <= (step := row[self._counter] - self._count) <= _MOST_SKIPPED:
+            return None
+        return round(step) - 1
 
     def _spoil(self, numbers: int) -> None:
         if numbers and self._doubted:
@@ -137,9 +121,13 @@ class TextFraming(Framing):
         self._spoilt_numbers += numbers
 
     def _accept(self, row: list[float]) -> None:
-        for seen, value in zip(self._ranges, row, strict=True):
-            seen.add(value)
-        self._keep(row, -(-self._spoilt_numbers // self._width))
+        for n, seen in self._ranges.items():
+            seen.add(row[n])
+        lost = self._skipped(row)
+        if self._counter is not None:
+            self._count = row[self._counter]
+        readings = [math.nan if n is None else row[n] for n in self._columns]
+        self._keep(readings, -(-self._spoilt_numbers // self._width) if lost is None else lost)
         self._spoilt_numbers = 0
 
 
@@ -159,8 +147,3 @@ class _Range:
 
     def is_wild(self, value: float) -> bool:
         return max(self._low - value, value - self._high) > max(2 * (self._high - self._low), _LEAST_LEAP)
-
-
-def _label(before: bytes) -> str:
-    match = _LABEL.search(before[-64:].decode(errors="replace"))
-    return match[1].lower() if match else ""

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from emgctl.errors import EmgctlError
-from emgctl.sources.serial.framing import MAX_CHANNELS, MAX_LOST_ROWS
-from emgctl.sources.serial.settings import FRAMINGS
-from emgctl.sources.serial.text import MAX_LINE_BYTES
+from emgctl.lines import MAX_CHANNELS, MAX_LINE_BYTES
+from emgctl.sources.serial.framing import MAX_LOST_ROWS
+from emgctl.sources.serial.settings import FRAMINGS, NAMED_ONLY
 from support.boards import FORMATS, assert_true_to, encode, native_frame, readings, spiker_message
 
 BOOT_NOISE = b"\x00\xfe\xa5\x5aets Jun  8 2016 00:22:57\r\nrst:0x1 (POWERON_RESET),boot:0x13\r\n\xe7\xc7\x7c\x83\r\n"
@@ -216,3 +216,64 @@ def test_fuzzed_streams_neither_crash_nor_pile_up(format):
         if format == "emgctl":
             assert set(map(tuple, samples[np.isfinite(samples[:, 0])])) <= set(map(tuple, sent)), seed
         assert_true_to(framing.feed(b"".join(frames))[-100:], sent)
+
+
+def test_nothing_is_lost_when_the_minute_changes():
+    lines = [f"0:{(50 + n // 25) // 60}:{(50 + n // 25) % 60},{70 + n % 7}\r\n".encode() for n in range(500)]
+    framing = FRAMINGS["text"].recognise(b"".join(lines[:15]))
+    assert framing.feed(b"".join(lines))[:, 0].tolist() == [70 + n % 7 for n in range(1, 500)]
+
+
+def test_a_counter_shows_whole_lines_that_went_missing():
+    lines = [f"{n},{500 + n % 7}\n".encode() for n in range(200)]
+    framing, _ = text(b"".join(lines[:100]))
+    lines[150] = b"1" + lines[150]
+    samples = framing.feed(b"".join(lines[100:120] + lines[125:]))
+    lost = [*range(120, 125), 150]
+    np.testing.assert_array_equal(samples[:, 0], [np.nan if n in lost else 500 + n % 7 for n in range(100, 200)])
+
+
+def test_lines_may_end_in_a_return_alone():
+    assert text(b"512,7\r" * 20)[1].tolist() == [[512, 7]] * 19
+
+
+def bare(values, order):
+    return b"".join(int(value).to_bytes(2, order) for value in values)
+
+
+def noisy(level, noise, rows=200):
+    return np.clip(np.random.default_rng(level).normal(level, noise, rows).round(), 0, 4095)
+
+
+each_order = pytest.mark.parametrize(("format", "order"), [("uint16be", "big"), ("uint16le", "little")])
+SIGNALS = [(5, 2), (70, 3), (260, 2), (512, 20), (512, 200), (2048, 600)]
+
+
+@each_order
+@pytest.mark.parametrize(("level", "noise"), SIGNALS)
+def test_two_bytes_are_paired_rightly_wherever_they_are_joined(format, order, level, noise):
+    sent = noisy(level, noise)
+    for skip in range(12):
+        data = bare(sent, order)[skip:]
+        samples = decoded(NAMED_ONLY[format].recognise(data), data, 7)[:, 0]
+        assert len(samples) >= 185
+        assert any(np.array_equal(samples, sent[at : at + len(samples)]) for at in range(12)), skip
+
+
+@each_order
+@pytest.mark.parametrize(("level", "noise"), SIGNALS[:4])
+def test_a_lost_byte_of_two_is_a_gap_and_no_leap(format, order, level, noise):
+    sent = noisy(level, noise)
+    data = bare(sent, order)
+    for at in range(100, 160):
+        samples = NAMED_ONLY[format]().feed(data[:at] + data[at + 1 :])[:, 0]
+        assert 1 <= np.isnan(samples).sum() <= 8
+        assert np.nanmax(np.abs(samples - level)) < 128 + 3 * noise, at
+        assert any(np.array_equal(samples[-80:], sent[-80 - held : -held]) for held in range(1, 6))
+
+
+@each_order
+def test_two_bytes_follow_a_sudden_effort(format, order):
+    sent = np.concatenate([noisy(5, 2, 50), noisy(770, 2, 50), noisy(5, 2, 50)])
+    samples = NAMED_ONLY[format]().feed(bare(sent, order))[:, 0]
+    np.testing.assert_array_equal(samples, sent[: len(samples)])
