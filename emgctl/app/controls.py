@@ -12,7 +12,7 @@ from emgctl.events import Event
 from emgctl.mapping.calls import ActionCall
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.mapper import Mapper
-from emgctl.mapping.model import LAYER, LOCK, Mapping
+from emgctl.mapping.model import LAYER, LOCK, Binding, Mapping
 from emgctl.mapping.review import surprises
 from emgctl.mapping.watch import FileWatch
 from emgctl.system.focus import UNKNOWN, Focus
@@ -21,7 +21,7 @@ from emgctl.system.focus import UNKNOWN, Focus
 class Controls:
     """Entering starts the plugins; leaving releases all that is held and stops them.
 
-    Use it from one thread. `on_action` and `on_reload` are called on that thread, and `on_problem` on any.
+    Use it from one thread. `on_problem` is called on any thread, and the other listeners on that one.
     `mapping` is a path, a name, or one that is loaded already. `gestures` and `values`, if given, are the names that it
     may use. A lock drops the calls that are still queued, unless events are not `paced` by the clock: in a replay at
     full speed, every call is queued.
@@ -39,6 +39,7 @@ class Controls:
         on_action: Callable[[ActionCall], None],
         on_problem: Callable[[str], None],
         on_reload: Callable[[Mapping], object] = lambda _: None,
+        on_fire: Callable[[Binding], object] = lambda _: None,
     ) -> None:
         self._bus = bus
         self._names = gestures, values
@@ -49,8 +50,10 @@ class Controls:
         self._on_action = on_action
         self._on_problem = on_problem
         self._on_reload = on_reload
+        self._on_fire = on_fire
+        self._withheld: frozenset[str] = frozenset()
         self.mapping = self._load(mapping) if isinstance(mapping, str) else mapping
-        self._mapper = Mapper(self.mapping)
+        self._mapper = Mapper(self.mapping, on_fire)
         self._dispatcher = Dispatcher(on_problem)
         self._lost_a_plugin = self._wants_lock = False
         self._lock_in_force = self.mapping.lock
@@ -104,7 +107,13 @@ class Controls:
     def restart(self) -> None:
         """Release everything, and begin again in the first layer with a new clock."""
         self._perform(self._mapper.release_all())
-        self._mapper = Mapper(self.mapping)
+        self._mapper = Mapper(self.mapping, self._on_fire)
+
+    def withhold(self, actions: frozenset[str]) -> None:
+        """From now on, only report these actions. A change releases everything, so no hold is half sent."""
+        if actions != self._withheld:
+            self._perform(self._mapper.release_all())
+            self._withheld = actions
 
     def __enter__(self) -> Self:
         try:
@@ -157,7 +166,7 @@ class Controls:
         for call in calls:
             if call.action == LOCK and LOCK not in self._catalogue.actions:
                 self._wants_lock, self._locking_chain = True, call.chain
-            elif not self._dry_run and call.action != LAYER:
+            elif not self._dry_run and call.action != LAYER and call.action not in self._withheld:
                 plugin, action = self._catalogue.owners[call.action], self._catalogue.actions[call.action]
                 self._dispatcher.call(plugin, action, call.phase, call.arguments, call.value, call.chain)
         for call in calls:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from emgctl.app.desktop import Desktop
     from emgctl.events import Event
     from emgctl.mapping.calls import ActionCall
-    from emgctl.mapping.model import Mapping
+    from emgctl.mapping.model import Binding, Mapping
     from emgctl.options import Tuning
     from emgctl.sources.base import Source
     from emgctl.storage.profile import Profile
@@ -35,6 +35,9 @@ class Observer:
 
     def action(self, call: ActionCall) -> None:
         """An action has gone to its plugin, or would have in a dry run."""
+
+    def fired(self, binding: Binding) -> None:
+        """A trigger has been made. Its actions follow."""
 
     def problem(self, problem: str) -> None:
         """Something is wrong, and the run goes on."""
@@ -148,6 +151,11 @@ class Engine:
         self.recognizer.retune(tuning_in_force(self.profile, self.mapping, tuning))
         self._entered.overrides = tuning
 
+    def withhold(self, actions: frozenset[str]) -> None:
+        """Report these actions, and do not send them. Call it on the engine's thread."""
+        if self._controls:
+            self._controls.withhold(actions)
+
     @property
     def _entered(self) -> Runtime:
         assert self._runtime, "the engine has not been entered"
@@ -177,6 +185,7 @@ class Engine:
             on_action=self._observer.action,
             on_problem=self._observer.problem,
             on_reload=self._observer.reloaded,
+            on_fire=self._observer.fired,
         )
 
     def _open_source(self) -> Source:

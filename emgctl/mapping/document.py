@@ -38,11 +38,14 @@ def is_empty(node: Node) -> bool:
 
 
 class Document:
-    """Reads nodes as the type that is wanted, and words the error where they are not."""
+    """Reads nodes as the type that is wanted, and words the error where they are not.
 
-    def __init__(self, path: Path) -> None:
+    `text` stands in for what the file holds.
+    """
+
+    def __init__(self, path: Path, text: str | None = None) -> None:
         self._path = path
-        self._text = _read(path)
+        self._text = read_text(path) if text is None else text
         try:
             root = _Composer(self._text, self).compose()
         except yaml.reader.ReaderError as error:
@@ -168,7 +171,7 @@ def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
-def _read(path: Path) -> str:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)

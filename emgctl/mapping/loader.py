@@ -16,9 +16,10 @@ from emgctl.mapping.parameters import read_parameters
 from emgctl.mapping.steps import StepReader
 from emgctl.mapping.triggers import Vocabulary
 from emgctl.options import Tuning
+from emgctl.storage.folder import home
 
 DEFAULT_SEQUENCE_GAP_S = 1.0
-_ONLY_LAYER = "main"
+ONLY_LAYER = "main"
 _UNLOCKS_ONLY = Parameter("unlocks_only", bool)
 KEYS = (
     *("name", "bindings", "layers", "windows", "lock", "plugins"),
@@ -33,18 +34,32 @@ def ready_mappings() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
+def own_folder() -> Path:
+    return home() / "mappings"
+
+
+def named_mappings() -> dict[str, Path]:
+    """Those that are found by name. The user's own copy of a ready mapping takes its place."""
+    return ready_mappings() | {path.stem: path for path in sorted(own_folder().glob("*.yaml")) if path.is_file()}
+
+
+def original_of(path: Path) -> Path | None:
+    """The ready mapping of which this is the user's own copy."""
+    return ready_mappings().get(path.stem) if path == own_folder() / f"{path.stem}.yaml" else None
+
+
 def find_mapping(path_or_name: str) -> Path:
     path = Path(os.path.expanduser(path_or_name))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
     if path.exists() and not path.is_dir():
         return path
-    ready = ready_mappings()
-    if path_or_name in ready:
-        return ready[path_or_name]
+    named = named_mappings()
+    if path_or_name in named:
+        return named[path_or_name]
     beside = [str(file) for file in path.parent.glob("*.y*ml")]
-    guess = nearest(path_or_name, [*ready, *beside])
+    guess = nearest(path_or_name, [*named, *beside])
     raise EmgctlError(
         f'there is no mapping "{path_or_name}"',
-        cause=f"it is not a file, and the ready mappings are: {listed(ready) or 'none'}.",
+        cause=f"it is not a file, and the mappings with a name are: {listed(named) or 'none'}.",
         fix=f'did you mean "{guess}"?' if guess else "give the path of a YAML file, or the name of a ready mapping.",
     )
 
@@ -54,16 +69,20 @@ def load_mapping(
     catalogue: Catalogue,
     gestures: Collection[str] | None = None,
     values: Collection[str] | None = None,
+    *,
+    text: str | None = None,
 ) -> Mapping:
-    """Load and check a mapping. With `gestures` or `values`, it may name no others.
+    """Load and check a mapping, or a `text` that is to replace it. With `gestures` or `values`, it may name no others.
 
     A ready mapping cannot hold a typing mistake, so it may do without some of its gestures, unless it flies.
+    The user's copy of it may do without the same ones.
     """
     path = find_mapping(path_or_name)
     ready = ready_mappings()
-    document = Document(path)
+    original = original_of(path)
+    document = Document(path, text)
     vocabulary = Vocabulary(document, gestures, values)  # for the lock and the thresholds, which cannot be left out
-    triggers = replace(vocabulary, lenient=path in ready.values())
+    triggers = replace(vocabulary, lenient=bool(original) or path in ready.values())
     top = document.table(document.root, "a mapping")
     document.only(top, KEYS, "key")
     named = document.table(top["plugins"].value, '"plugins"') if "plugins" in top else {}
@@ -73,6 +92,10 @@ def load_mapping(
     layers = {name: _layer(node, triggers, reader) for name, node in tables.items()}
     commands = commands_in(layers)
     triggers.check_enough(needs_all=any(command.action.needs_hold for command in commands))
+    if original and triggers.lacking:
+        spared = load_mapping(str(original), catalogue).gestures
+        for name in sorted(triggers.lacking.keys() - spared):
+            raise triggers.lacking[name]
     gap = top.get("sequence_gap")
     return Mapping(
         name=document.text(top["name"].value, '"name"') if "name" in top else path.stem,
@@ -84,8 +107,8 @@ def load_mapping(
         sequence_gap_s=document.duration(gap.value, '"sequence_gap"') if gap else DEFAULT_SEQUENCE_GAP_S,
         windows=_windows(document, top["windows"].value, layers) if "windows" in top else {},
         lacking=tuple(sorted(triggers.lacking)),
-        hides=None if path in ready.values() else ready.get(path_or_name),
         forwards=forwards,
+        hides=None if original or path in ready.values() else ready.get(path_or_name),
     )
 
 
@@ -94,11 +117,11 @@ def _layer_tables(document: Document, top: dict[str, Entry], forwards: bool) -> 
         fix = "move the bindings into a layer."
         raise document.error(top["bindings"].key, 'a mapping has "bindings" or "layers", not both', fix=fix)
     if "bindings" in top:
-        return {_ONLY_LAYER: top["bindings"].value}
+        return {ONLY_LAYER: top["bindings"].value}
     if "layers" in top and (layers := document.table(top["layers"].value, '"layers"')):
         return {name: entry.value for name, entry in layers.items()}
     if forwards and "layers" not in top:
-        return {_ONLY_LAYER: MappingNode("", [])}
+        return {ONLY_LAYER: MappingNode("", [])}
     fix = 'add "bindings:", and under it a line such as "  flexion: {key: space}".'
     raise document.error(top["layers"].key if "layers" in top else document.root, "there are no bindings", fix=fix)
 

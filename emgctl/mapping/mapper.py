@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from emgctl.events import Event
@@ -26,8 +26,9 @@ class _Run:
 class Mapper:
     """Every method returns the calls to make, in order. Time never runs backwards: a late event happens now."""
 
-    def __init__(self, mapping: Mapping) -> None:
+    def __init__(self, mapping: Mapping, on_fire: Callable[[Binding], object] = lambda _: None) -> None:
         self._mapping = mapping
+        self._on_fire = on_fire
         self._now = 0.0
         self._locked = False
         self._switched_layer = self._focus_layer = next(iter(mapping.layers))
@@ -144,6 +145,8 @@ class Mapper:
     def _follow(self, name: str, value: float) -> None:
         chain = next(self._chains)
         for binding in self._mapping.layers[self.layer].find("follow", name):
+            if value:
+                self._on_fire(binding)
             for step in binding.steps:
                 if isinstance(step, Command) and math.isfinite(value):
                     self._holds.take(binding, step, value, chain)
@@ -155,6 +158,7 @@ class Mapper:
                 return
             if self._now + SAME_TIME_S < self._ready_at.get(binding, -math.inf):
                 continue
+            self._on_fire(binding)
             self._ready_at[binding] = self._now + binding.cooldown_s
             gesture = binding.trigger.name if binding.trigger.kind == "while" else None
             self._runs.append(run := _Run(iter(binding.steps), next(self._chains), gesture, level))

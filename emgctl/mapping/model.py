@@ -142,6 +142,11 @@ class Mapping:
     hides: Path | None = None  # the ready mapping of the name by which this file was asked for
     forwards: bool = False  # it names a plugin that hears every event, and so needs no bindings
 
+    @property
+    def gestures(self) -> set[str]:
+        triggers = [binding.trigger for layer in self.layers.values() for binding in layer.bindings]
+        return {name for each in triggers if each.kind != "follow" for name in (each.name, each.second) if name}
+
     @cached_property
     def followed(self) -> set[str]:
         triggers = [binding.trigger for layer in self.layers.values() for binding in layer.bindings]

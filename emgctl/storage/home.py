@@ -7,19 +7,12 @@ from pathlib import Path
 
 from emgctl.errors import EmgctlError, did_you_mean, printable
 from emgctl.storage.atomic import replacing
+from emgctl.storage.folder import home as home
 from emgctl.storage.kinds import PROFILE_SUFFIX, kind_of
 from emgctl.storage.local_sources import is_local
 from emgctl.storage.profile_data import ProfileData
 
 _POINTER = ".path"  # A file that holds the path of a profile. Windows lets few users make symbolic links.
-
-
-def home() -> Path:
-    if chosen := os.environ.get("EMGCTL_HOME"):
-        return Path(chosen)
-    import platformdirs
-
-    return platformdirs.user_data_path("emgctl", appauthor=False)
 
 
 def profile_path(name: str, *, dots_in_names: bool = False) -> Path:

@@ -5,7 +5,7 @@ import pytest
 
 from emgctl import EmgctlError
 from emgctl.bus import Bus
-from emgctl.mapping.loader import load_mapping, ready_mappings
+from emgctl.mapping.loader import load_mapping, own_folder, ready_mappings
 from emgctl.mapping.model import Trigger
 from emgctl.options import LockRule, Tuning
 from support.mappings import load
@@ -180,6 +180,16 @@ def test_tuning_and_plugin_settings(tmp_path):
 def test_a_layer_can_merge_and_override_another(tmp_path):
     mapping = load(tmp_path, "layers: {one: &one {a: next, b: next}, two: {<<: *one, b: {key: x}}}")
     assert {b.text: b.steps[0].label for b in mapping.layers["two"].bindings} == {"a": "next", "b": "key x"}
+
+
+def test_the_users_copy_of_a_ready_mapping_takes_its_name_and_may_lack_the_same_gestures():
+    catalogue = Bus.discover(pytest.fail).catalogue
+    own_folder().mkdir(parents=True)
+    (copy := own_folder() / "wasd.yaml").write_text("bindings: {close: click, open: click}")
+    mapping = load_mapping("wasd", catalogue, ["close"])
+    assert (mapping.path, mapping.lacking, mapping.hides) == (copy, ("open",), None)
+    with pytest.raises(EmgctlError, match='unknown gesture "opne"'):
+        load_mapping("wasd", catalogue, ["close"], text="bindings: {close: click, opne: click}")
 
 
 def test_ready_mappings_are_found_by_name_even_beside_a_folder_of_that_name(tmp_path, monkeypatch):
