@@ -14,10 +14,11 @@ from emgctl.storage.profile import open_profile
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("mapping", metavar="MAPPING", nargs="?", default="presentation", help="a YAML file, or a name")
+    parser.add_argument("mapping", metavar="MAPPING", nargs="?", help="a YAML file, or a name (default: the last one)")
     parser.add_argument("--source", help="connect to this at once")
     arguments.add_profile(parser)
-    parser.add_argument("--theme", choices=("light", "dark"), help="(default: the desktop's)")
+    parser.add_argument("--theme", choices=("light", "dark"), help="for this time only")
+    parser.add_argument("--tray", action="store_true", help="start in the tray, with the window closed")
     parser.add_argument("--screenshot", type=Path, metavar="FILE", help="save the monitor view as a PNG, and exit")
 
 
@@ -25,18 +26,24 @@ def run(args: argparse.Namespace) -> int:
     if args.screenshot:
         check_replaceable(args.screenshot, "picture")
     _load_qt(needs_screen=not args.screenshot)
-    from emgctl.gui.app import SCREENSHOT_ARM, show
+    from emgctl.gui.app import SCREENSHOT_ARM, photograph, show
 
-    commands: list[tuple[str, ...]] = [("use_mapping", str(find_mapping(args.mapping)))]
+    mapping = args.mapping or (args.screenshot and "presentation")
+    asked = [("use_mapping", str(find_mapping(mapping).absolute()))] if mapping else []
     if args.screenshot and not args.profile and args.source in (None, "sim"):
-        return show([*commands, ("simulate", SCREENSHOT_ARM)], args.theme, args.screenshot)
-    commands.append(("find_devices",))
-    # The window opens without the last profile, but one that was asked for must be there.
-    with suppress(*(() if args.profile else (EmgctlError,))):
-        commands.append(("use_profile", str(open_profile(args.profile).path)))
+        return photograph([*asked, ("simulate", SCREENSHOT_ARM)], args.theme, args.screenshot)
+    if args.profile or args.screenshot:
+        # A picture can do without the last profile, but one that was asked for must be there.
+        with suppress(*(() if args.profile else (EmgctlError,))):
+            path = open_profile(args.profile).path
+            asked.append(("use_profile", str(path.absolute()) if path else args.profile))
     if args.source or args.screenshot:
-        commands.append(("connect", args.source or "sim"))
-    return show(commands, args.theme, args.screenshot)
+        asked.append(("connect", args.source or "sim"))
+    return (
+        photograph(asked, args.theme, args.screenshot)
+        if args.screenshot
+        else show(asked, args.theme, in_tray=args.tray)
+    )
 
 
 def _load_qt(*, needs_screen: bool) -> None:

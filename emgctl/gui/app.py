@@ -3,7 +3,8 @@
 import math
 import signal
 import time
-from collections.abc import Sequence
+from collections.abc import Callable
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
@@ -12,13 +13,15 @@ from PySide6.QtWidgets import QApplication
 
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
-from emgctl.gui import theme
+from emgctl.gui import single, theme
 from emgctl.gui.link import Link, usual_backend
 from emgctl.gui.messages import State
+from emgctl.gui.preferences import Preferences
+from emgctl.gui.single import Commands
 from emgctl.gui.window import Window
+from emgctl.mapping.loader import find_mapping
 from emgctl.storage.atomic import replacing
-
-Commands = Sequence[tuple[str, ...]]
+from emgctl.storage.home import last_profile
 
 _SCREENSHOT_SIZE = (1200, 780)
 _SCREENSHOT_S = 5.8  # of signal
@@ -28,35 +31,84 @@ SCREENSHOT_ARM = "sim:script=rest .9s; double flexion; rest .9s; extension .6s; 
 
 def application(theme_name: str | None = None) -> QApplication:
     app = QApplication(["emgctl"])
-    theme.apply({"light": theme.LIGHT, "dark": theme.DARK}[theme_name] if theme_name else theme.of_system())
+    app.setQuitOnLastWindowClosed(False)  # It may live on in the tray.
+    app.setDesktopFileName("emgctl")
+    theme.apply(theme.named(theme_name))
     return app
 
 
-def show(commands: Commands, theme_name: str | None, screenshot: Path | None = None) -> int:
-    """Run the window until it is closed, or has been saved as a picture. Returns the exit status."""
-    app = application(theme_name)
-    link = Link(partial(usual_backend, quiet=screenshot is not None))
-    try:
-        window = _Sitter(link) if screenshot else Window(link)
+def show(asked: Commands, theme_name: str | None, *, in_tray: bool = False) -> int:
+    """Run the window until it is closed. What was not `asked` for is as it was last time. Returns the exit status."""
+    preferences = Preferences.load()
+    application(theme_name or preferences.theme)
+    if single.hand_over(asked):
+        print("emgctl's window is open already.")
+        return 0
+    with closing(Link()) as link:
+        window = Window(link, preferences)
+        _resume(window, asked)
+
+        def obey(commands: Commands) -> None:
+            for name, argument in commands:
+                window.send(name, argument)
+            window.bring_up()
+
+        window.tray.show()
+        if not in_tray:
+            window.show()
+        elif not window.tray.isSystemTrayAvailable():
+            window.showMinimized()
+        with closing(single.listen(obey)):
+            return _run(window)
+
+
+def photograph(commands: Commands, theme_name: str | None, path: Path) -> int:
+    """Save the monitor view as a picture, and remember nothing. Returns the exit status."""
+    application(theme_name)
+    with closing(Link(partial(usual_backend, quiet=True))) as link:
+        window = _Sitter(link)
         for command in commands:
             window.send(*command)
-        if any(command[0] in ("connect", "simulate") for command in commands):
-            window.go_to(window.monitor)
-        # An exception raised by a signal would end in whichever slot was running, and leave the window open.
-        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), lambda number, _: app.exit(128 + number))
+        window.go_to(window.monitor)
         window.show()
-        status = app.exec()
-        if screenshot and isinstance(window, _Sitter) and not status:
-            window.save(screenshot)
-        if status:  # A signal: nobody is there to be asked.
-            window.mappings.save_all(as_copies=True)
-        if window.isVisible():
-            window.close()
-        return status
-    finally:
-        link.close()
+        return _run(window, lambda: window.save(path))
+
+
+def _resume(window: Window, asked: Commands) -> None:
+    preferences, given = window.preferences, dict(asked)
+    mapping, profile, complaint = given.get("use_mapping"), given.get("use_profile"), None
+    try:
+        mapping = mapping or str(find_mapping(preferences.mapping))
+    except EmgctlError as error:
+        mapping, complaint = Preferences().mapping, Finding.of(error, "warning")
+    with suppress(EmgctlError):
+        profile = profile or last_profile()
+    window.send("use_mapping", mapping)
+    window.send("find_devices")
+    if profile:
+        window.send("use_profile", profile)
+    if source := given.get("connect"):
+        window.send("connect", source)
+        window.go_to(window.monitor)
+    elif preferences.source:
+        if not profile and preferences.source.partition(":")[0] == "sim" and window.page is not window.guide:
+            window.send("simulate", preferences.source)
+        # Output that was on for one mapping is no leave to act with another.
+        window.send("reconnect", preferences.source, preferences.output and not (asked or complaint))
+    window.tell(complaint)
+
+
+def _run(window: Window, at_the_end: Callable[[], object] = lambda: None) -> int:
+    # An exception raised by a signal would end in whichever slot was running, and leave the window open.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda number, _: QApplication.exit(128 + number))
+    if status := QApplication.exec():  # A signal: nobody is there to be asked.
+        window.mappings.editor.save_all(as_copies=True)
+    else:
+        at_the_end()
+    window.quit()
+    return status
 
 
 class _Sitter(Window):

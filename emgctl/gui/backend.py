@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import logging
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
+from emgctl.actions import Catalogue
 from emgctl.app.desktop import Desktop
 from emgctl.app.engine import Engine, Observer
 from emgctl.app.remote import naming_the_holder
@@ -22,11 +24,11 @@ from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.events import Event, Samples
 from emgctl.gui import summaries
-from emgctl.gui.messages import Devices, Reading, State
+from emgctl.gui.messages import QUICK_COMMANDS, Devices, Fired, Reading, State
 from emgctl.gui.watching import Watched, usual_filter
 from emgctl.mapping.calls import ActionCall
 from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
-from emgctl.mapping.model import Mapping
+from emgctl.mapping.model import Binding, Mapping, commands_in
 from emgctl.methods.registry import find_method
 from emgctl.options import LockRule, Tuning
 from emgctl.sources.base import Source, SourceRequest
@@ -38,7 +40,8 @@ from emgctl.storage.saving import save_change
 Command = tuple[str, tuple[Any, ...]]
 
 _POLL_S = 0.05
-_QUICK = ("toggle_lock", "set_threshold", "find_devices")  # Any other command ends what is going on.
+_RETRY_S = 3.0  # between looks for an awaited sensor
+_RELIT_S = 0.2  # A binding that follows a value fires many times a second.
 
 
 class Interrupted(Exception):
@@ -66,6 +69,10 @@ class Backend(Observer):
         self._desktop = None if quiet else Desktop(self.problem, on_stop=lambda: self.submit("set_output", False))
         self._mapping: Mapping | None = None
         self._engine: Engine | None = None
+        self._focused, self._visible = False, True  # the window
+        self._output_awaited = self._lock_at_start = self._absence_told = False
+        self._lit_at: dict[Binding, float] = {}
+        self._reading: Reading | None = None
 
     def submit(self, name: str, *arguments: object) -> None:
         self._commands.append((name, arguments))
@@ -96,7 +103,7 @@ class Backend(Observer):
     def check_commands(self) -> None:
         """Obey the quick commands, and raise Interrupted if any other is waiting."""
         while self._commands:
-            if self._commands[0][0] not in _QUICK:
+            if self._commands[0][0] not in QUICK_COMMANDS:
                 raise Interrupted
             self._obey()
 
@@ -123,10 +130,22 @@ class Backend(Observer):
             self.open(spec, self._request())
             self.update(source=spec, has_trials=False)
 
+    def reconnect(self, spec: str, output: bool) -> None:
+        """Connect as soon as the sensor is there. If the output is to be on, begin locked."""
+        self.disconnect()
+        self._output_awaited = output
+        self.update(awaited=spec)
+        self._look_for_awaited()
+
+    def attend(self, focused: bool, visible: bool) -> None:
+        """How the window stands. No action may land in it, and while it is hidden it needs no signal."""
+        self._focused, self._visible = focused, visible
+        self._withhold()
+
     def open(self, spec: str, request: SourceRequest) -> Source:
         """Put a source in the place of the present one."""
         with naming_the_holder(spec):
-            source = Watched(open_source(spec, request, self._bus.sources), self.post)
+            source = Watched(open_source(spec, request, self._bus.sources), self._show_block)
         if self.source:
             self.source.close()
         self.source = source
@@ -137,7 +156,7 @@ class Backend(Observer):
         source, self.source = self.source, None
         if source:
             source.close()
-        self.update(source="", stream=None, sos=None, output=False)
+        self.update(source="", awaited="", stream=None, sos=None, output=False)
 
     def use_profile(self, name: str) -> None:
         self.adopt(Profile.load(name))
@@ -145,7 +164,7 @@ class Backend(Observer):
         if not self._quiet:
             remember(self.profile.path)
         if usual := last_source(self.profile):
-            self.post(Devices([(usual, "Last used with this profile")]))
+            self.post(Devices([(usual, "Last used with this profile")], plugged_in=False))
 
     def adopt(self, profile: Profile) -> None:
         if not self.profile or profile.path != self.profile.path or profile.gestures != self.profile.gestures:
@@ -164,7 +183,17 @@ class Backend(Observer):
         self.update(output=False)
         self._load_mapping(name)
 
+    def mapping_saved(self, name: str) -> None:
+        """The window has changed the mapping. The engine reloads by itself, but not another file or another lock."""
+        before = self._mapping
+        self._load_mapping(name)
+        if not (after := self._mapping):
+            self.submit("set_output", False)
+        elif not before or (before.path, before.lock) != (after.path, after.lock):
+            self.submit("cancel")
+
     def set_output(self, on: bool) -> None:
+        self._output_awaited = False
         self.update(output=bool(on and self.source and self.profile and self._mapping))
 
     def toggle_lock(self) -> None:
@@ -183,17 +212,51 @@ class Backend(Observer):
     def action(self, call: ActionCall) -> None:
         self.post(call)
 
+    def fired(self, binding: Binding) -> None:
+        if self._engine and self._visible and time.monotonic() - self._lit_at.get(binding, 0.0) > _RELIT_S:
+            self._lit_at[binding] = time.monotonic()
+            self.post(Fired(self._engine.layer, binding.text))
+
     def problem(self, problem: str) -> None:
         title, _, rest = problem.partition("\n")
         self.post(Finding("warning", title, rest))
 
     def reloaded(self, mapping: Mapping) -> None:
         self._take_mapping(mapping)
+        self._withhold()
 
     def after_block(self, engine: Engine) -> None:
         recognizer = engine.recognizer
-        self.post(Reading(recognizer.locked, recognizer.confidences, engine.layer, recognizer.advice))
+        reading = Reading(
+            recognizer.locked, recognizer.confidences if self._visible else {}, engine.layer, recognizer.advice
+        )
+        if reading != self._reading:
+            self._reading = reading
+            self.post(reading)
         self.check_commands()
+
+    def _show_block(self, block: object) -> None:
+        if self._visible:
+            self.post(block)
+
+    def _withhold(self) -> None:
+        if self._engine and (mapping := self._engine.mapping):
+            withheld = _felt_by_the_window(mapping, self._bus.catalogue) if self._focused else frozenset()
+            self._engine.withhold(withheld)
+            if withheld != self.state.withheld:
+                self.update(withheld=withheld)
+
+    def _look_for_awaited(self) -> None:
+        spec = self.state.awaited
+        try:
+            self.open(spec, self._request())
+        except EmgctlError as error:
+            if not self._absence_told:
+                self.post(Finding.of(error, "warning"))
+            self._absence_told = True
+            return
+        self._lock_at_start = output = bool(self._output_awaited and self.profile and self._mapping)
+        self.update(source=spec, awaited="", output=output)
 
     def _obey(self) -> None:
         name, arguments = self._commands.popleft()
@@ -219,7 +282,7 @@ class Backend(Observer):
             self.update(mapping=summaries.broken_mapping_info(path, error))
 
     def _take_mapping(self, mapping: Mapping) -> None:
-        self._mapping = mapping
+        self._mapping, self._lit_at = mapping, {}
         lock = lock_in_force(self.profile, mapping) if self.profile else mapping.lock_over(LockRule())
         self.update(mapping=summaries.mapping_info(mapping, lock), thresholds=self._thresholds())
 
@@ -239,7 +302,8 @@ class Backend(Observer):
     def _stream(self) -> None:
         """Show the signal, and recognise it if there is a profile, until a command comes or the source ends."""
         if not self.source:
-            self._wake.wait()
+            if not self._wake.wait(_RETRY_S if self.state.awaited else None):
+                self._look_for_awaited()
             self._wake.clear()
             return
         try:
@@ -300,11 +364,15 @@ class Backend(Observer):
             exits.callback(self._save_thresholds)
             exits.callback(self.update, running=False)
             exits.callback(setattr, self, "_engine", None)
-            self._engine = exits.enter_context(engine)
+            self._engine, self._reading = exits.enter_context(engine), None
+            self._withhold()
+            if self._lock_at_start:
+                self._lock_at_start = False
+                engine.set_locked(True)
             conditioning = find_method(engine.profile.method).conditioning(engine.profile.model)
             self.update(
                 running=True,
-                lock=str(engine.lock) if engine.lock.gesture else "",
+                lock=engine.lock,
                 thresholds=self._thresholds(),
                 sos=conditioning.sos if conditioning else None,
             )
@@ -323,6 +391,17 @@ class Backend(Observer):
             self.profile = new
         else:  # Something else has changed the file meanwhile.
             self.adopt(new)
+
+
+def _felt_by_the_window(mapping: Mapping, catalogue: Catalogue) -> frozenset[str]:
+    """The actions to withhold while the window has the focus: all but two kinds, which would strand the user.
+
+    Someone whose pointer is their arm must be able to point and click, and a drone in the air must be able to land.
+    """
+    used = [command.action for command in commands_in(mapping.layers)]
+    machines = {catalogue.owners[action.name] for action in used if action.needs_hold}
+    pointing = ("move", "click") if any(action.name == "move" for action in used) else ()
+    return frozenset(name for name, owner in catalogue.owners.items() if owner not in machines and name not in pointing)
 
 
 class _Warnings(logging.Handler):

@@ -1,7 +1,9 @@
 """A tick box and a drop-down list that match the theme. Qt's own have no visible edge on a dark ground."""
 
-from PySide6.QtCore import QPoint, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from collections.abc import Mapping
+
+from PySide6.QtCore import QPoint, QRectF, QSignalBlocker, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from emgctl.gui import theme
@@ -14,6 +16,9 @@ class TickBox(QCheckBox):
     def sizeHint(self) -> QSize:
         return self.fontMetrics().size(0, self.text()) + QSize(_TEXT_LEFT + 6, 12)
 
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
     def hitButton(self, position: QPoint) -> bool:
         return self.rect().contains(position)
 
@@ -21,7 +26,7 @@ class TickBox(QCheckBox):
         colours, middle = theme.current(), self.height() / 2
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(pen(colours.text, 1))
+            painter.setPen(pen(colours.text if self.isEnabled() else colours.muted, 1))
             painter.drawText(self.rect().adjusted(_TEXT_LEFT, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self.text())
             if self.hasFocus():
                 painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 6, 6)
@@ -34,6 +39,26 @@ class TickBox(QCheckBox):
 
 
 class DropDown(QComboBox):
+    """Give it a label with `form` or `title_of`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMaxVisibleItems(20)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(12)
+
+    def offer(self, choices: Mapping[str, str], chosen: str) -> None:
+        """Show these words for these values. A chosen value that is not among them is added."""
+        with QSignalBlocker(self):
+            self.clear()
+            for value, words in {**choices, chosen: choices.get(chosen, chosen)}.items():
+                self.addItem(words, value)
+            self.setCurrentIndex(self.findData(chosen))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # The wheel scrolls the view.
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         x, y = self.width() - 16, self.height() / 2

@@ -7,9 +7,9 @@ from pathlib import Path
 from emgctl.calibration import guide
 from emgctl.calibration.practice import Attempt, median_delay_s
 from emgctl.diagnosis.finding import Finding
-from emgctl.errors import EmgctlError, listed
-from emgctl.gui.messages import GestureInfo, MappingInfo, ProfileInfo, Score
-from emgctl.mapping.model import GoToLayer, Lock, Mapping, Step, Toggle, Wait
+from emgctl.errors import EmgctlError, listed, printable
+from emgctl.gui.messages import BindingInfo, GestureInfo, MappingInfo, ProfileInfo, Score
+from emgctl.mapping.model import Binding, GoToLayer, Lock, Mapping, Step, Toggle, Wait
 from emgctl.mapping.review import review
 from emgctl.options import LockRule
 from emgctl.storage.profile import Profile
@@ -33,15 +33,13 @@ def profile_info(profile: Profile) -> ProfileInfo:
         results.append(GestureInfo(name, clean, tested, verdict, name in weak, guide.can_drop(profile, name)))
     name = profile.path.stem if profile.path else "simulated arm"
     lines = tuple(advice(profile.report))
-    return ProfileInfo(name, profile.path, gestures, profile.values, tuple(results), lines)
+    return ProfileInfo(name, profile.path, gestures, profile.values, profile.followable, tuple(results), lines)
 
 
 def mapping_info(mapping: Mapping, lock: LockRule) -> MappingInfo:
-    layers = {
-        name: [(binding.text, ", then ".join(map(_step, binding.steps))) for binding in layer.bindings]
-        for name, layer in mapping.layers.items()
-    }
-    return MappingInfo(mapping.path, layers, tuple(review(mapping, lock)))
+    layers = {name: [_binding_info(each) for each in layer.bindings] for name, layer in mapping.layers.items()}
+    locking = (each.text for layer in mapping.layers.values() for each in layer.bindings if Lock() in each.steps)
+    return MappingInfo(mapping.path, layers, tuple(mapping.plugins), next(locking, ""), tuple(review(mapping, lock)))
 
 
 def broken_mapping_info(path: Path, error: EmgctlError) -> MappingInfo:
@@ -68,15 +66,34 @@ def _by_number(name: str) -> str:
     return re.sub(r"\d+", lambda number: number[0].zfill(6), name)
 
 
+def _binding_info(binding: Binding) -> BindingInfo:
+    trigger = binding.trigger
+    how = {
+        "start": "once",
+        "while": "while it lasts",
+        "hold": f"held for {trigger.time_s:g} s",
+        "release": "when it ends",
+        "sequence": "double" if trigger.second == trigger.name else f"then {trigger.second}",
+        "repeat": f"every {trigger.time_s:g} s while it lasts",
+        "follow": "as it changes",
+    }.get(trigger.kind, binding.text)
+    return BindingInfo(binding.text, trigger, how, ", then ".join(map(_step, binding.steps)))
+
+
 def _step(step: Step) -> str:
     match step:
         case Toggle(command):
-            return f"toggle {command.label}"
+            return f"{_step(command)} until the next time"
         case Wait(time_s):
-            return f"wait {time_s:g} s"
+            return f"waits {time_s:g} s"
         case GoToLayer(name):
-            return f"go to layer {name}"
+            return f"goes to the layer “{name}”"
         case Lock():
-            return "lock"
-        case _:
-            return step.label
+            return "locks"
+    action, arguments = step.action, step.label.removeprefix(step.action.name)
+    if action.parameters and (verb := action.parameters[0].effect):
+        return printable(verb + re.sub(r"(?<=[ +])place_(\w+)", r"\1 (by its place)", arguments))
+    if not action.parameters and action.help:
+        return action.help[0].lower() + action.help[1:].rstrip(".")
+    words = action.name.replace(".", " ") + re.sub(r" (\w+)=", r", \1 ", arguments)
+    return printable(words) + ", reversed" * (step.shape.scale < 0)

@@ -52,11 +52,13 @@ DARK = Theme(
 _SHEET = """
 QWidget {{ color: {text}; }}
 QWidget:disabled {{ color: {muted}; }}
-QMainWindow {{ background: {page}; }}
+QMainWindow, QDialog {{ background: {page}; }}
 QScrollArea, #scrolled {{ background: transparent; border: none; }}
 #sidebar {{ background: {card}; border-right: 1px solid {line}; }}
 #card {{ background: {card}; border: 1px solid {line}; border-radius: 10px; }}
 #badge {{ background: {card}; border: 1px solid {muted}; }}
+#binding {{ border: 2px solid transparent; border-radius: 8px; }}
+#lit {{ background: {tint}; border: 2px solid {accent}; border-radius: 8px; }}
 #brand, #title {{ font-size: 17pt; font-weight: 600; }}
 #heading, #strong {{ font-weight: 600; }}
 #heading {{ font-size: 11pt; }}
@@ -75,14 +77,18 @@ QPushButton:checked {{ background: {tint}; border: 2px solid {accent}; padding: 
 QPushButton:focus, #primary:focus {{ border: 2px solid {text}; padding: 6px 13px; }}
 #nav:focus {{ border: 2px solid {text}; padding: 9px 13px; }}
 QLineEdit, QComboBox {{ background: {card}; border: 1px solid {line}; border-radius: 7px; padding: 6px 8px; }}
+QComboBox {{ padding-right: 26px; combobox-popup: 0; }}
 QComboBox::drop-down {{ border: none; width: 26px; }}
 QAbstractItemView, QPlainTextEdit {{ background: {card}; border: 1px solid transparent; border-radius: 7px; }}
 QPlainTextEdit {{ background: {page}; padding: 6px; }}
 QLineEdit:focus, QComboBox:focus, QAbstractItemView:focus, QPlainTextEdit:focus {{ border: 1px solid {text}; }}
 QListWidget, QTreeWidget {{ outline: none; }}
 QListWidget::item {{ padding: 8px; border-radius: 7px; }}
+QListWidget::item:focus {{ border: 1px solid {accent}; padding: 7px; }}
 QTreeWidget::item {{ padding: 3px 4px; }}
 QListWidget::item:selected, QTreeWidget::item:selected {{ background: {tint}; color: {text}; }}
+QMenu {{ background: {card}; border: 1px solid {line}; }}
+QMenu::item:selected {{ background: {tint}; }}
 QHeaderView::section {{ background: {card}; color: {muted}; border: none; padding: 4px; }}
 QProgressBar {{ background: {line}; border: none; border-radius: 4px; max-height: 8px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 4px; }}
@@ -99,7 +105,10 @@ def current() -> Theme:
     return DARK if QApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128 else LIGHT
 
 
-def of_system() -> Theme:
+def named(name: str | None) -> Theme:
+    """Any name but "light" and "dark" gives the desktop's."""
+    if name in ("light", "dark"):
+        return LIGHT if name == "light" else DARK
     return DARK if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
 
 

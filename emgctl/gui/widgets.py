@@ -1,11 +1,13 @@
 """The small parts that the views are built from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QFormLayout,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -23,9 +25,13 @@ from emgctl.gui import theme
 
 Part = QWidget | QLayout | None  # None is room that stretches
 Parts = Part | tuple[Part, int]  # with its share of the spare room
+FIELD_HEIGHT = 30
 CENTRE = Qt.AlignmentFlag.AlignCenter
 # The backend words its fixes for the terminal too.
-_IN_THE_WINDOW = {"with --channels": "under Channels when you calibrate", "a lower --sensitivity": "a higher threshold"}
+_IN_THE_WINDOW = {
+    "with --channels": "under Channels when you calibrate",
+    "a lower --sensitivity": "a lower sensitivity",
+}
 
 
 def label(text: str = "", kind: str = "", *, wrap: bool = False, centred: bool = False) -> QLabel:
@@ -44,6 +50,42 @@ def button(text: str, on_click: Callable[[], object], kind: str = "") -> QPushBu
     made.setAutoDefault(True)  # so that Enter presses it, as Space does
     made.clicked.connect(lambda: on_click())
     return made
+
+
+def form(*fields: tuple[str, QWidget]) -> QFormLayout:
+    made = QFormLayout()
+    made.setSpacing(10)
+    made.setContentsMargins(0, 0, 0, 0)
+    made.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for title, field in fields:
+        words = title_of(field, title)
+        words.setMinimumHeight(FIELD_HEIGHT)
+        made.addRow(words, field)
+    return made
+
+
+def title_of(field: QWidget, text: str, kind: str = "") -> QLabel:
+    """A label that a screen reader speaks with the field. On Linux, Qt gives a drop-down's value as its name."""
+    made = label(text.replace("&", "&&"), kind)
+    made.setBuddy(field)
+    field.setAccessibleName(text)
+    return made
+
+
+def order_tabs(root: QWidget) -> None:
+    """Make Tab follow the layout. Qt's own order is that in which the controls were made."""
+
+    def controls(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+        if isinstance(part, QLayout):
+            for item in filter(None, map(part.itemAt, range(part.count()))):
+                yield from controls(item.widget() or item.layout())
+        elif isinstance(part, QScrollArea):
+            yield from controls(part.widget())
+        elif part and not part.isHidden():
+            yield from [part] if part.focusPolicy() & Qt.FocusPolicy.TabFocus else controls(part.layout())
+
+    for before, after in pairwise(controls(root.layout())):
+        QWidget.setTabOrder(before, after)
 
 
 def meter(name: str) -> QProgressBar:
@@ -85,11 +127,14 @@ def card(*parts: Parts) -> QFrame:
 
 
 class Scrolled(QScrollArea):
-    """Content that is replaced as a whole, and may be taller than its room."""
+    """Content that may be larger than its room."""
 
-    def __init__(self) -> None:
+    def __init__(self, content: QWidget | None = None) -> None:
         super().__init__()
         self.setWidgetResizable(True)
+        if content:
+            self.setWidget(content)
+            content.setAutoFillBackground(False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.viewport().setObjectName("scrolled")
 
@@ -115,6 +160,13 @@ class Drawing(QWidget):
     def sketch(self, painter: QPainter, colours: theme.Theme) -> None:
         raise NotImplementedError
 
+    def picture(self) -> QPixmap:
+        """The drawing alone, on a clear ground."""
+        made = QPixmap(self.size())
+        made.fill(Qt.GlobalColor.transparent)
+        self.render(made, renderFlags=QWidget.RenderFlag.DrawChildren)
+        return made
+
 
 def pen(colour: str, width: float) -> QPen:
     return QPen(QColor(colour), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
@@ -125,7 +177,7 @@ def polyline(painter: QPainter, *points: tuple[float, float]) -> None:
 
 
 class Mark(Drawing):
-    """A state as a shape, so that it never rests on colour: ok, warning, problem, locked or unlocked."""
+    """A state as a shape, so that it never rests on colour: ok, warning, problem, paused, locked or unlocked."""
 
     def __init__(self, kind: str = "", size: int = 20) -> None:
         super().__init__()
@@ -139,7 +191,9 @@ class Mark(Drawing):
 
     def sketch(self, painter: QPainter, colours: theme.Theme) -> None:
         kind = self._kind
-        colour = getattr(colours, {"locked": "warning", "unlocked": "ok", "": "muted"}.get(kind, kind))
+        colour = getattr(
+            colours, {"locked": "warning", "unlocked": "ok", "paused": "muted", "": "muted"}.get(kind, kind)
+        )
         painter.setPen(pen(colour, 10))
         if kind in ("locked", "unlocked"):
             left = 28 if kind == "locked" else 52
@@ -156,6 +210,9 @@ class Mark(Drawing):
             painter.drawEllipse(QRectF(7, 7, 86, 86))
         if kind == "ok":
             polyline(painter, (30, 52), (44, 66), (70, 37))
+        elif kind == "paused":
+            polyline(painter, (40, 35), (40, 65))
+            polyline(painter, (60, 35), (60, 65))
         elif kind == "problem":
             polyline(painter, (35, 35), (65, 65))
             polyline(painter, (65, 35), (35, 65))

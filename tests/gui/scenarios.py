@@ -43,7 +43,7 @@ def first_day_by_keyboard():
         until(window.notice.isVisible)
         assert not window.state.source
         connect(window, "sim:gain=0,channels=2")
-        until(lambda: any("flat" in note.accessibleName() for note in window.connect_page.notes.values()))
+        until(lambda: any("flat" in note.accessibleName() for note in window.connect_page.health.notes.values()))
         press(window, "Ctrl+3")
         use(window, window.calibrate.setup.start)
         until(window.calibrate.setup.anyway.isVisible)
@@ -52,7 +52,11 @@ def first_day_by_keyboard():
         connect(window, "sim")
         until(lambda: window.state.source == "sim")
         press(window, "Ctrl+3")
-        use(window, window.calibrate.setup.start)
+        setup = window.calibrate.setup
+        tab_to(window, setup.name)
+        press(window, "Tab")
+        assert QApplication.focusWidget().accessibleName() == "Use channel 1"
+        use(window, setup.start)
         until(window.calibrate.result.isVisible)
         assert sorted(window.calibrate.redo) == ["close", "extension", "flexion", "open"]
         path = window.state.profile.path
@@ -71,6 +75,18 @@ def first_day_by_keyboard():
         tab_to(window, window.monitor.bars["open"])
         press(window, "End", "Left")
         until(lambda: window.state.thresholds["open"] == 0.98)
+        assert window.notice.isVisible()
+
+        window.send("use_mapping", "wasd")
+        use(window, window.output)
+        until(lambda: window.state.output and window.state.running)
+        assert window.output.hasFocus()
+        for keeps_the_focus in (window.lock, window.monitor.bars["open"]):
+            tab_to(window, keeps_the_focus)
+            was_on = window.state.output
+            press(window, "Ctrl+O")
+            until(lambda on=was_on: window.state.output != on and window.state.running)
+            assert keeps_the_focus.hasFocus()
     profile = Profile.load(path)
     assert profile.tuning.thresholds == {"open": 0.98}
     assert [kept.name for kept in profile.calibrations] == ["take-01.csv", "sync.csv", "practice.csv"]
@@ -93,7 +109,7 @@ def holding_a_key(profile, mapping):
         page.editor.setPlainText(page.editor.toPlainText().replace("clsoe", "close"))
         page.editor.document().setModified(True)
         click(page.save)
-        until(lambda: [trigger for trigger, _ in rows(page.bindings)] == ["while close"])
+        until(lambda: list(page.bindings.rows) == ["while close"])
 
         connect(window, "sim:script=rest 1s; close 200s")
         press(window, "Ctrl+2")
@@ -102,11 +118,13 @@ def holding_a_key(profile, mapping):
         QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=QPoint(round(0.8 * bar.width()), bar.height() - 10))
         until(lambda: 0.75 < window.state.thresholds["open"] < 0.85)
         reached("off")
-        window.show_overlay.click()
+        window.settings.overlay.click()
         until(lambda: window.overlay.windowHandle().isExposed())
-        assert window.overlay.gesture.text() == "close"
+        assert window.overlay.words.text() == "Output is off"
+        until(lambda: not window.isActiveWindow())
         click(window.output)
         until(lambda: window.state.output)
+        until(lambda: (window.overlay.words.text(), window.overlay.detail.text()) == ("Unlocked", "close"))
         reached("on")
     reached("closed")
 
@@ -128,13 +146,13 @@ def closing_with_edits(mapping, answer):
         edit(window, "media")
         assert not close("Cancel")
         assert close(answer)
-        window.mappings.unsaved = dict  # Leaving this block closes the window once more.
+        window.mappings.editor.unsaved = dict  # Leaving this block closes the window once more.
 
 
 def signalled_with_edits(mapping):
     def interrupt(window, state):
         show_state(window, state)
-        if state.mapping and not window.mappings.unsaved():
+        if state.mapping and not window.mappings.editor.unsaved():
             window.mappings.editor.insertPlainText("# edited\n")
             os.kill(os.getpid(), signal.SIGTERM)
 

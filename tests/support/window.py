@@ -1,13 +1,18 @@
 """Driving the real window with real key and mouse events, inside the process that owns it."""
 
+import os
+import subprocess
 import time
+import traceback
 from contextlib import contextmanager
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from emgctl.cli import main
+from emgctl.gui import app
 from emgctl.gui.app import application
 from emgctl.gui.link import Link, usual_backend
 from emgctl.gui.window import Window
@@ -36,6 +41,44 @@ def press(window, *keys):
 def rows(table):
     items = (table.topLevelItem(n) for n in range(table.topLevelItemCount()))
     return [tuple(item.text(n) for n in range(table.columnCount())) for item in items]
+
+
+def xdotool(*words):
+    """Input that comes through the X server, as a person's does."""
+    subprocess.run(["xdotool", *map(str, words)], check=True)
+    QTest.qWait(60)
+
+
+def really_click(widget, at=None):
+    until(lambda: widget.isVisible() and widget.isEnabled())
+    QTest.qWait(60)  # for layouts to settle
+    point = widget.mapToGlobal(at or widget.rect().center())
+    xdotool("mousemove", point.x(), point.y(), "click", 1)
+
+
+def dialog():
+    until(lambda: QApplication.activeModalWidget() and QApplication.activeModalWidget().isActiveWindow())
+    return QApplication.activeModalWidget()
+
+
+def run_command(script, *words):
+    """Run `emgctl gui`, and `script(window)` once it is open. The simulated arm follows cues at full speed."""
+
+    def play():
+        try:
+            window = next(each for each in QApplication.topLevelWidgets() if isinstance(each, Window))
+            until(lambda: window.state.mapping and (window.isActiveWindow() or "--tray" in words))
+            script(window)
+        except BaseException:
+            traceback.print_exc()
+            os._exit(1)
+
+    def link():
+        QTimer.singleShot(0, play)
+        return Link(partial(usual_backend, fast=True))
+
+    app.Link = link
+    return main(["gui", *words])
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QStackedLayout, QWidget
 
 from emgctl.calibration.session import Prompt
@@ -16,6 +17,7 @@ from emgctl.gui.widgets import Mark, Note, Scrolled, button, card, column, label
 
 class CalibratePage(Page):
     title = "Calibrate"
+    finished = Signal()
 
     def __init__(self, send: Send) -> None:
         super().__init__(send)
@@ -23,17 +25,22 @@ class CalibratePage(Page):
         self.cues = CueView(lambda: send("cancel"))
         self._heading, self._rows = label(kind="heading"), Scrolled()
         self.redo: dict[str, QPushButton] = {}
-        self.sync = button("Sync after putting the band on", lambda: send("sync"), "primary")
+        self.sync = button("Sync after putting the band on", lambda: send("sync"))
+        self.onward = button("Next: choose what to control", self.finished.emit, "primary")
         self.result = card(
             self._heading,
             label("Each trial was scored by a recogniser that had not seen it.", "muted", wrap=True),
             (self._rows, 1),
-            row(button("New calibration…", lambda: self._views.setCurrentWidget(self.setup)), None, self.sync),
+            row(button("New calibration…", self.show_setup), self.sync, None, self.onward),
         )
         self._views = QStackedLayout(self)
         for view in (self.setup, self.cues, self.result):
             self._views.addWidget(view)
         self._before_cues: QWidget = self.setup
+
+    def show_setup(self) -> None:
+        self._views.setCurrentWidget(self.setup)
+        self.setup.start.setFocus()
 
     def show_state(self, state: State, before: State) -> None:
         self.setup.show_state(state)
@@ -49,6 +56,7 @@ class CalibratePage(Page):
             self.cues.setFocus()
         elif before.task == "calibration" and not state.task:
             self._views.setCurrentWidget(self._before_cues)
+            (self.onward if self._before_cues is self.result else self.setup.start).setFocus()
         for needs_an_arm in (self.sync, *self.redo.values()):
             needs_an_arm.setEnabled(bool(state.source))
 

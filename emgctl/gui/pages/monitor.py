@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QButtonGroup, QTreeWidgetItem
+from PySide6.QtWidgets import QTreeWidgetItem
 
 from emgctl.diagnosis.finding import Finding
 from emgctl.events import Event
@@ -40,12 +40,12 @@ class MonitorPage(Page):
         self._signal, self._spectrum = SignalPlot(), SpectrumPlot()
         self._history: History | None = None
         self._frames, self._output = 0, False
+        self._withheld: frozenset[str] = frozenset()
         self._held: str | None = None
         self._filtered, raw = button("Filtered", self.update), button("Raw", self.update)
-        views = QButtonGroup(self)
-        for view in (self._filtered, raw):
+        for view, other in ((self._filtered, raw), (raw, self._filtered)):  # Tab would skip one of a button group.
             view.setCheckable(True)
-            views.addButton(view)
+            view.clicked.connect(lambda checked, other=other: other.setChecked(not checked))
         self._filtered.setChecked(True)
         self.bars: dict[str, ConfidenceBar] = {}
         self._gestures, self._advice = Scrolled(), Note()
@@ -82,11 +82,11 @@ class MonitorPage(Page):
         self._spectrum.reset(None)
 
     def show_state(self, state: State, before: State) -> None:
-        self._output = state.output
+        self._output, self._withheld = state.output, state.withheld
         if state.profile != before.profile:
             self._lay_out_gestures(state)
         for gesture, bar in self.bars.items():
-            bar.setEnabled(state.running)
+            bar.setEnabled(bool(state.source))  # Not `running`, which blinks and would throw the focus off.
             if gesture in state.thresholds and not (bar.isSliderDown() or (bar.hasFocus() and before.running)):
                 with QSignalBlocker(bar):
                     bar.setValue(round(100 * state.thresholds[gesture]))
@@ -108,7 +108,9 @@ class MonitorPage(Page):
             if words := _described(message):
                 self._log(message.t, *words)
         elif isinstance(message, ActionCall) and message.phase != "set":  # An axis moves too often to read.
-            self._log(message.t, "Action", str(message) if self._output else f"{message} (not sent: output is off)")
+            withheld = "this window has the focus" if message.action in self._withheld else ""
+            unsent = withheld if self._output else "output is off"
+            self._log(message.t, "Action", f"{message} (not sent: {unsent})" if unsent else str(message))
 
     def draw(self, history: History | None) -> None:
         if history is not self._history:

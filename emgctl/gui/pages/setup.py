@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QMessageBox, QWidget
 
 from emgctl.calibration import plan
 from emgctl.calibration.choices import USUAL_PRESET, Choices, unused_name
@@ -15,14 +15,19 @@ from emgctl.gui.hands import GestureDrawing, PlacementDrawing
 from emgctl.gui.inputs import DropDown, TickBox
 from emgctl.gui.messages import State
 from emgctl.gui.pages.page import Send
-from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, panel, row
+from emgctl.gui.widgets import Note, Scrolled, button, card, column, form, label, panel, row
+from emgctl.safety import SAFETY_RULE, needs_safety_rule
 from emgctl.storage.home import profile_path
 from emgctl.storage.saving import check_savable
 from emgctl.training.presets import preset_names
 
 _OWN = "my own gestures"
-_BAND = "Wear the band round the thickest part of your forearm, snug, and the same way round each time."
+BAND = "Wear the band round the thickest part of your forearm, snug, and the same way round each time."
 _BOXES_A_ROW = 4
+
+
+def safety_note(source: str) -> Finding | None:
+    return Finding("warning", "keep clear of the mains", SAFETY_RULE) if source and needs_safety_rule(source) else None
 
 
 class Setup(QWidget):
@@ -42,11 +47,9 @@ class Setup(QWidget):
         self.gestures.textChanged.connect(self._show_preset)
         self._boxes: dict[int, TickBox] = {}
         self._channels = QGridLayout()
-        self._form = QFormLayout()
-        self._form.setSpacing(10)
         fields = {"Gestures": self.preset, "Names": self.gestures, "Lock": self.lock, "Save as": self.name}
-        for title, field in {**fields, "Channels": panel(self._channels)}.items():
-            self._form.addRow(title, field)
+        self._form = form(*fields.items(), ("Channels", panel(self._channels)))
+        self._safety = Note()
         self._placement, self._where = PlacementDrawing(), label(kind="muted", wrap=True)
         self._about, self._list, self._mistake = label(kind="muted", wrap=True), Scrolled(), Note()
         self.start = button("Start", self._start, "primary")
@@ -54,7 +57,7 @@ class Setup(QWidget):
         self.anyway = button("Go on anyway", lambda: send(str(self._last_command[0]), *self._last_command[1:], False))
         self._back, self._length = button("Back", on_back), label(kind="muted", wrap=True)
         choices = card(label("New calibration", "heading"), self._form, self._mistake)
-        electrodes = card(label("Where the electrodes go", "heading"), (self._placement, 1), self._where)
+        electrodes = card(label("Where the electrodes go", "heading"), (self._placement, 1), self._where, self._safety)
         gestures = card(label("What you will be asked for", "heading"), self._about, (self._list, 1))
         cards = row((column(choices, (electrodes, 1), spacing=14), 1), (gestures, 1), spacing=14)
         buttons = row(self._back, (self._length, 1), self.anyway, self.resume, self.start)
@@ -117,8 +120,9 @@ class Setup(QWidget):
         preset, stream = self._preset, self._state.stream
         n_channels = len(stream.emg) if stream and not self._state.source.startswith("sim") else preset.channels or 8
         self._placement.set_rig(preset.name, n_channels)
+        self._safety.tell(safety_note(self._state.source))
         on_band = n_channels > 2 >= (preset.channels or 0)
-        self._where.setText(_BAND if on_band or not preset.placement else preset.placement)
+        self._where.setText(BAND if on_band or not preset.placement else preset.placement)
         seconds = sum(step.seconds for step in (*plan.signal_check(), *plan.calibration(preset)))
         words = f"It takes {seconds:.0f} s." + " Have a pen and paper at hand." * bool(preset.cues.free_s)
         self._length.setText(words if self._state.source else "Connect a source first.")

@@ -1,0 +1,203 @@
+"""The dialog that changes or adds one binding."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+
+from emgctl.actions import REQUIRED
+from emgctl.diagnosis.finding import Finding
+from emgctl.errors import EmgctlError
+from emgctl.gui.editor.fields import ParameterForm
+from emgctl.gui.editor.file import MappingFile, catalogue
+from emgctl.gui.editor.step import StepForm
+from emgctl.gui.hands import GestureDrawing
+from emgctl.gui.inputs import DropDown
+from emgctl.gui.messages import BindingInfo
+from emgctl.gui.widgets import Note, Scrolled, button, card, column, form, order_tabs, panel, row
+from emgctl.mapping import editing
+from emgctl.mapping.editing import Data
+from emgctl.mapping.triggers import DEFAULT_HOLD_S, DEFAULT_REPEAT_S
+
+_USUAL_GESTURES = ("flexion", "extension", "close", "open")  # offered while there is no profile
+_AS_WRITTEN = ""
+# For each way to make a gesture: its words, and how a mapping writes it.
+_WAYS = {
+    "start": ("Once", "{gesture}"),
+    "while": ("While it lasts", "while {gesture}"),
+    "hold": ("Held for a time", "hold {gesture} {time}"),
+    "double": ("Double", "double {gesture}"),
+    "sequence": ("Followed by another gesture", "{gesture} then {second}"),
+    "repeat": ("Again and again while it lasts", "repeat {gesture} {time}"),
+    "release": ("When it ends", "release {gesture}"),
+    "follow": ("A value or a movement, as it changes", "follow {gesture}"),
+}
+
+
+class BindingDialog(QDialog):
+    """`binding` is None for a new one. OK saves the mapping, or says what is wrong and stays open."""
+
+    def __init__(
+        self, parent: QWidget, file: MappingFile, layers: Sequence[str], layer: str, binding: BindingInfo | None
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Change a binding" if binding else "Add a binding")
+        self._file, self._layers, self._binding = file, layers, binding
+        data = file.data()
+        self._place = ["layers", layer] if "layers" in data else ["bindings"]
+        self._settings = data.get("plugins") or {}
+        self.gesture, self.way, self.second, self.time = DropDown(), DropDown(), DropDown(), QLineEdit()
+        self._picture = GestureDrawing(size=96)
+        self._form = form(("Gesture", self.gesture), ("Made", self.way), ("Time", self.time), ("Then", self.second))
+        self.steps: list[StepForm] = []
+        self.needed: dict[str, ParameterForm] = {}  # by plugin, the settings without which it cannot start
+        self._steps_box, self._needed_box = column(spacing=18), column()
+        self.mistake, self.cooldown = Note(), QLineEdit()
+        self.cooldown.setPlaceholderText("0s")
+        self.ok, self.cancel = button("OK", self.accept, "primary"), button("Cancel", self.reject)
+        self.add = button("Add another step", lambda: self._add_step(None).action.setFocus())
+        does = card(
+            self._steps_box,
+            self._needed_box,
+            row(self.add, None, form(("Then ignore it for", self.cooldown)), spacing=24),
+        )
+        body = column(card(row(column(self._picture, None), (self._form, 1), spacing=20)), does, None, spacing=14)
+        layout = column((Scrolled(panel(body, "scrolled")), 1), self.mistake, row(None, self.cancel, self.ok))
+        layout.setContentsMargins(16, 16, 16, 16)
+        self.setLayout(layout)
+        self.ok.setDefault(True)
+        self._show_trigger()
+        bindings = data["layers"].get(layer) if "layers" in data else data.get("bindings")
+        self._show_steps((bindings or {}).get(binding.text) if binding else None)
+        self._first = self._trigger_text(), self._value()
+        room = self.screen().availableGeometry()
+        self.resize(min(640, room.width()), min(560, room.height() - 60))
+        self.gesture.setFocus()
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tabs(self)
+        return super().focusNextPrevChild(forward)
+
+    def accept(self) -> None:
+        try:
+            self._file.change(self._changed)
+        except EmgctlError as error:
+            self.mistake.tell(Finding("problem", error.message, error.cause, error.fix))
+        else:
+            super().accept()
+
+    def _changed(self, text: str) -> str:
+        trigger, value = self._trigger_text(), self._value()
+        old = self._binding.text if self._binding else None
+        if old and trigger == self._first[0]:
+            trigger = old
+        if trigger != old and editing.has(text, [*self._place, trigger]):
+            raise EmgctlError(f'"{trigger}" has a binding already', fix="change that one, or choose another gesture.")
+        if old:
+            text = editing.rename(text, [*self._place, old], trigger)
+        if not old or value != self._first[1]:
+            text = editing.put(text, [*self._place, trigger], value)
+        for plugin, settings in self.needed.items():
+            for name, setting in settings.values().items():
+                text = editing.put(text, ["plugins", plugin, name], setting)
+        return text
+
+    def _show_trigger(self) -> None:
+        gestures = list(self._file.gestures or _USUAL_GESTURES)
+        ways = {way: words for way, (words, _) in _WAYS.items()}
+        way, name, second = "start", gestures[0], gestures[0]
+        if self._binding:
+            trigger = self._binding.trigger
+            way = "double" if trigger.second == trigger.name else trigger.kind
+            name, second = trigger.name, trigger.second or second
+            self.time.setText(f"{trigger.time_s:g}s" if trigger.time_s else "")
+            if way not in ways:
+                way, ways[_AS_WRITTEN] = _AS_WRITTEN, self._binding.text
+        self.way.offer(ways, way)
+        self.second.offer({each: each for each in gestures}, second)
+        self._offer_gestures(name)
+        self.way.currentIndexChanged.connect(lambda _: self._show_way())
+        self.gesture.currentIndexChanged.connect(lambda _: self._picture.set_gesture(self.gesture.currentData()))
+        self._show_way()
+
+    def _offer_gestures(self, chosen: str = "") -> None:
+        self._following = self.way.currentData() == "follow"
+        names = list((self._file.values or ("emg1",)) if self._following else self._file.gestures or _USUAL_GESTURES)
+        self.gesture.offer({name: name for name in names}, chosen or names[0])
+        self.gesture.setIconSize(QSize(28, 28))
+        for n in range(0 if self._following else self.gesture.count()):
+            self.gesture.setItemIcon(n, QIcon(GestureDrawing(self.gesture.itemData(n), 56).picture()))
+        self._picture.set_gesture(self.gesture.currentData())
+
+    def _show_way(self) -> None:
+        way = self.way.currentData()
+        if (way == "follow") != self._following:
+            self._offer_gestures()
+        self.gesture.setEnabled(way != _AS_WRITTEN)
+        self._form.setRowVisible(self.time, way in ("hold", "repeat"))
+        self._form.setRowVisible(self.second, way == "sequence")
+        self.time.setPlaceholderText(f"{DEFAULT_HOLD_S if way == 'hold' else DEFAULT_REPEAT_S:g}s")
+        for step in self.steps:
+            step.set_analogue(way in ("while", "follow"))
+
+    def _trigger_text(self) -> str:
+        if (way := self.way.currentData()) == _AS_WRITTEN and self._binding:
+            return self._binding.text
+        gesture, second = (
+            f'"{name}"' if " " in name else name for name in (self.gesture.currentData(), self.second.currentData())
+        )
+        time = self.time.text().strip()
+        return _WAYS[way][1].format(gesture=gesture, second=second, time=time + "s" * time[-1:].isdigit()).strip()
+
+    def _show_steps(self, written: Data) -> None:
+        if isinstance(written, dict) and not self._takes_cooldown(written):
+            written = dict(written)
+            self.cooldown.setText(written.pop("cooldown", ""))
+            written = written.get("do", written)
+        for step in written if isinstance(written, list) else [written]:
+            self._add_step(step)
+
+    def _add_step(self, written: Data) -> StepForm:
+        step = StepForm(written, self._layers, "Then" if self.steps else "Action")
+        if self.steps:
+            remove = button("Remove", partial(self._remove_step, step))
+            remove.setAccessibleName("Remove this step")
+            step.top.addWidget(remove)
+        self.steps.append(step)
+        self._steps_box.addWidget(step)
+        step.set_analogue(self.way.currentData() in ("while", "follow"))
+        step.chosen.connect(self._show_needed)
+        self._show_needed()
+        return step
+
+    def _remove_step(self, step: StepForm) -> None:
+        self.add.setFocus()
+        self.steps.remove(step)
+        step.deleteLater()
+        self._show_needed()
+
+    def _show_needed(self) -> None:
+        plugins = {catalogue().owners.get(step.name, "") for step in self.steps}
+        for plugin in self.needed.keys() - plugins:
+            self.needed.pop(plugin).deleteLater()
+        for plugin in plugins - self.needed.keys() - self._settings.keys():
+            if required := [each for each in catalogue().settings.get(plugin, ()) if each.default is REQUIRED]:
+                self.needed[plugin] = ParameterForm(required, {})
+                self._needed_box.addWidget(self.needed[plugin])
+
+    def _value(self) -> Data:
+        steps = [step.value() for step in self.steps]
+        value = steps[0] if len(steps) == 1 else steps
+        if not (cooldown := self.cooldown.text().strip()):
+            return value
+        if not isinstance(value, dict) or self._takes_cooldown(value):
+            value = {"do": value}
+        return {**value, "cooldown": cooldown}
+
+    @staticmethod
+    def _takes_cooldown(step: dict[str, Data]) -> bool:
+        """A plugin may have a parameter of that name."""
+        actions = [catalogue().actions[name] for name in step if name in catalogue().actions]
+        return any(each.name == "cooldown" for action in actions for each in action.parameters)

@@ -1,0 +1,91 @@
+"""How the window looks, where the overlay goes, and how emgctl starts."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QSystemTrayIcon, QWidget
+
+from emgctl.diagnosis.finding import Finding
+from emgctl.errors import EmgctlError
+from emgctl.gui.inputs import DropDown, TickBox
+from emgctl.gui.launchers import Launcher, icon_path, launcher
+from emgctl.gui.logo import Logo
+from emgctl.gui.overlay import PLACES
+from emgctl.gui.pages.page import Page, Send
+from emgctl.gui.preferences import Preferences
+from emgctl.gui.widgets import Note, card, column, form, label, row
+
+_THEMES = {"": "As the desktop has it", "light": "Light", "dark": "Dark"}
+_OVERLAY = "A badge over other programs says whether gestures act. For a talk, put it on the screen that only you see."
+
+
+class Starting(QWidget):
+    """The ways to start emgctl with no terminal. The files are the truth, so nothing else is remembered."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.in_menu, self.at_login = TickBox("Put emgctl in the desktop's menu"), TickBox("Start at login, locked")
+        self._launchers = {self.in_menu: launcher(at_login=False), self.at_login: launcher(at_login=True)}
+        self._mistake = Note()
+        for box, each in self._launchers.items():
+            box.clicked.connect(partial(self._install, each))
+        self.setLayout(column(self.in_menu, self.at_login, self._mistake, spacing=4))
+
+    def showEvent(self, event: object = None) -> None:
+        for box, each in self._launchers.items():
+            box.setChecked(each.installed)
+
+    def _install(self, which: Launcher, _: bool = False) -> None:
+        try:
+            which.set_installed(not which.installed)
+            icon_path().parent.mkdir(parents=True, exist_ok=True)
+            Logo().picture().save(str(icon_path()))
+            self._mistake.tell(None)
+        except (EmgctlError, OSError) as error:
+            self._mistake.tell(Finding("problem", getattr(error, "message", str(error)), getattr(error, "cause", "")))
+        self.showEvent()
+
+
+class SettingsPage(Page):
+    title = "Settings"
+    changed = Signal()
+
+    def __init__(self, send: Send, preferences: Preferences) -> None:
+        super().__init__(send)
+        self._preferences = preferences
+        self.theme, self.overlay_screen, self.overlay_place = DropDown(), DropDown(), DropDown()
+        self.overlay, self.stay = TickBox("Show the overlay"), TickBox("Stay in the tray when the window is closed")
+        self.starting, self._no_tray = Starting(), label("This desktop has no tray, so closing quits.", "muted")
+        self.theme.offer(_THEMES, preferences.theme)
+        self.overlay_place.offer({place: place.capitalize() for place in PLACES}, preferences.overlay_place)
+        self.overlay.setChecked(preferences.overlay)
+        self.stay.setChecked(preferences.stay_in_tray)
+        for name in ("theme", "overlay_screen", "overlay_place"):
+            getattr(self, name).activated.connect(partial(self._choose, name))
+        self.overlay.toggled.connect(lambda on: self._change(overlay=on))
+        self.stay.toggled.connect(lambda on: self._change(stay_in_tray=on))
+        where = form(("Screen", self.overlay_screen), ("Place", self.overlay_place))
+        cards = column(
+            card(label("Overlay", "heading"), label(_OVERLAY, "muted", wrap=True), self.overlay, where),
+            card(label("Starting and closing", "heading"), column(self.starting, self.stay, self._no_tray, spacing=4)),
+            card(label("Look", "heading"), form(("Theme", self.theme))),
+            None,
+            spacing=14,
+        )
+        self.setLayout(row((cards, 3), None))
+
+    def showEvent(self, event: object = None) -> None:
+        screens = {
+            each.name(): f"{number}: {each.model() or each.name()}, {each.size().width()} × {each.size().height()}"
+            for number, each in enumerate(QGuiApplication.screens(), 1)
+        }
+        self.overlay_screen.offer({"": "The main one", **screens}, self._preferences.overlay_screen)
+        self._no_tray.setVisible(not QSystemTrayIcon.isSystemTrayAvailable())
+
+    def _choose(self, name: str, _: int) -> None:
+        self._change(**{name: getattr(self, name).currentData()})
+
+    def _change(self, **changes: object) -> None:
+        self._preferences.change(**changes)
+        self.changed.emit()

@@ -1,0 +1,52 @@
+"""The list of sensors to choose from."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from emgctl.gui.messages import Devices
+
+_SOURCE = Qt.ItemDataRole.UserRole
+_ALWAYS = {
+    "myo": "Myo armband: search by its dongle or Bluetooth",
+    "sim": "Simulated arm, to try emgctl with no sensor",
+}
+
+
+class SensorList(QListWidget):
+    """Those that were found come first, and only such a one is ever chosen for the user."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Sensors")
+        self.setWordWrap(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.found: dict[str, str] = {}
+        self._usual: dict[str, str] = {}
+        self._list()
+        self.itemActivated.connect(lambda item: item.setSelected(True))
+
+    @property
+    def chosen(self) -> str:
+        return next((item.data(_SOURCE) for item in self.selectedItems()), "")
+
+    def choose(self, source: str) -> None:
+        self.setCurrentRow(next((n for n in range(self.count()) if self.item(n).data(_SOURCE) == source), -1))
+
+    def offer(self, devices: Devices) -> None:
+        before = self._usual | self.found
+        if devices.plugged_in:
+            self.found = dict(devices.found)
+        else:
+            self._usual = dict(devices.found)
+        if (offered := self._usual | self.found) != before:
+            chosen = self.chosen
+            self._list()
+            self.choose(chosen if chosen in offered | _ALWAYS else next(iter(offered), ""))
+
+    def _list(self) -> None:
+        self.clear()
+        offered = {source: f"{source}: {words}" for source, words in (self._usual | self.found).items()}
+        for source, words in (offered | _ALWAYS).items():
+            item = QListWidgetItem(words)
+            item.setData(_SOURCE, source)
+            self.addItem(item)

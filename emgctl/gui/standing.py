@@ -1,0 +1,68 @@
+"""Whether a gesture would do anything just now, and if not, why. The window, the overlay and the tray all say this."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from emgctl.events import Event
+from emgctl.gui.messages import Reading, State
+
+_FOCUSED = "while this window has the focus, actions are only shown. Click on the program that you want to control."
+
+
+class Verdict(NamedTuple):
+    mark: str  # a kind of Mark
+    words: str
+    detail: str = ""
+
+
+@dataclass
+class Standing:
+    state: State = field(default_factory=State)
+    locked: bool | None = None  # None while nothing runs
+    gesture: str = ""  # the last one since the lock opened
+    advice: str = ""
+    bad_signal: bool = False
+
+    def hear(self, message: object) -> None:
+        if isinstance(message, State):
+            self.state = message
+            if not message.running:
+                self.locked, self.gesture, self.advice, self.bad_signal = None, "", "", False
+        elif isinstance(message, Reading):
+            self.locked, self.advice = message.locked, message.advice
+        elif isinstance(message, Event):
+            if message.type in ("start", "lock"):
+                self.gesture = message.gesture or ""
+            elif message.type == "signal":
+                self.bad_signal = message.state != "ok"
+
+    @property
+    def lock_hint(self) -> str:
+        """How to change the lock with no keyboard."""
+        rule, mapping = self.state.lock, self.state.mapping
+        if self.locked:
+            return f"{rule} unlocks" if rule.gesture else ""
+        way = str(rule) if rule.gesture and not rule.unlocks_only else mapping and mapping.locked_by
+        return f"{way} locks" if way and self.locked is not None else ""
+
+    @property
+    def explanation(self) -> str:
+        """For the foot of the window."""
+        return self.advice or _FOCUSED * bool(self.state.output and self.state.withheld)
+
+    @property
+    def verdict(self) -> Verdict:
+        state = self.state
+        if not state.source:
+            return Verdict("warning", "Waiting for the sensor") if state.awaited else Verdict("", "Not connected")
+        if self.locked is None:
+            return Verdict("", "Not running", "" if state.profile else "there is no profile yet")
+        if self.bad_signal:
+            return Verdict("problem", "Bad signal", self.advice)
+        if not state.output:
+            return Verdict("paused", "Output is off", self.advice or "gestures are only shown")
+        if self.locked:
+            return Verdict("locked", "Locked", self.advice or self.lock_hint)
+        if state.withheld:
+            return Verdict("paused", "Paused", "emgctl's window has the focus")
+        return Verdict("warning" if self.advice else "unlocked", "Unlocked", self.advice or self.gesture)
