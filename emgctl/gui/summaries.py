@@ -75,6 +75,8 @@ def _binding_info(binding: Binding) -> BindingInfo:
         "release": "when it ends",
         "sequence": "double" if trigger.second == trigger.name else f"then {trigger.second}",
         "repeat": f"every {trigger.time_s:g} s while it lasts",
+        "triple": "triple",
+        "pause": f"after a pause of {trigger.time_s:g} s",
         "follow": "as it changes",
     }.get(trigger.kind, binding.text)
     return BindingInfo(binding.text, trigger, how, ", then ".join(map(_step, binding.steps)))

@@ -15,15 +15,14 @@ from emgctl.mapping.model import Binding, Command, Layer, Mapping, Trigger, Wind
 from emgctl.mapping.parameters import read_parameters
 from emgctl.mapping.steps import StepReader
 from emgctl.mapping.triggers import Vocabulary
-from emgctl.options import Tuning
+from emgctl.options import DEFAULT_GAP_S, LockRule, Tuning, pattern_time
 from emgctl.storage.folder import home
 
-DEFAULT_SEQUENCE_GAP_S = 1.0
 ONLY_LAYER = "main"
 _UNLOCKS_ONLY = Parameter("unlocks_only", bool)
 KEYS = (
     *("name", "bindings", "layers", "windows", "lock", "plugins"),
-    *("sensitivity", "thresholds", "min_hold", "sequence_gap"),
+    *("sensitivity", "thresholds", "min_hold", "off_level", "sequence_gap"),
 )
 
 
@@ -104,7 +103,7 @@ def load_mapping(
         plugins=_plugins(document, named, catalogue, commands),
         lock=_lock(top["lock"].value, vocabulary) if "lock" in top else {},
         tuning=_tuning(top, vocabulary),
-        sequence_gap_s=document.duration(gap.value, '"sequence_gap"') if gap else DEFAULT_SEQUENCE_GAP_S,
+        sequence_gap_s=document.duration(gap.value, '"sequence_gap"') if gap else DEFAULT_GAP_S,
         windows=_windows(document, top["windows"].value, layers) if "windows" in top else {},
         lacking=tuple(sorted(triggers.lacking)),
         forwards=forwards,
@@ -178,7 +177,7 @@ def _lock(node: Node, vocabulary: Vocabulary) -> dict[str, Any]:
         return _lock_gesture(node, vocabulary)
     document = vocabulary.document
     entries = document.table(node, '"lock"')
-    document.only(entries, ("gesture", "idle", "unlocks_only"), 'key of "lock":')
+    document.only(entries, ("gesture", "idle", "unlocks_only", "long", "gap"), 'key of "lock":')
     if not entries:
         raise document.error(node, "the lock has no gesture", fix="write {gesture: double flexion, idle: 20s}.")
     fields = _lock_gesture(entries["gesture"].value, vocabulary) if "gesture" in entries else {}
@@ -187,6 +186,9 @@ def _lock(node: Node, vocabulary: Vocabulary) -> dict[str, Any]:
         fields["idle_s"] = None if never else document.duration(idle.value, '"idle"')
         if fields["idle_s"] == 0:
             raise document.error(idle.value, "this would lock again at once", fix='write a time, or "never".')
+    for key in sorted({"long", "gap"} & entries.keys()):
+        with document.blaming(entries[key].value):
+            fields[f"{key}_s"] = pattern_time(document.duration(entries[key].value, f'"{key}"'))
     if _UNLOCKS_ONLY.name in entries:
         fields |= read_parameters(document, [_UNLOCKS_ONLY], entries, '"lock"', node)
     return fields
@@ -194,11 +196,16 @@ def _lock(node: Node, vocabulary: Vocabulary) -> dict[str, Any]:
 
 def _lock_gesture(node: Node, vocabulary: Vocabulary) -> dict[str, Any]:
     document = vocabulary.document
-    if document.text(node, '"lock"') == "none":
+    if (text := document.text(node, '"lock"')) == "none":
         return {"gesture": None}
+    with document.blaming(node):
+        rule = LockRule.parse(text)
+    if rule.pattern and rule.gesture and not vocabulary.knows(text):
+        return {"gesture": vocabulary.gesture(node, rule.gesture), "pattern": rule.pattern, "long_s": rule.long_s}
     trigger = vocabulary.trigger(node)
     if trigger.kind != "start" and trigger.second != trigger.name:
-        raise document.error(node, "the lock is a single or a double gesture", fix=f'write "double {trigger.name}".')
+        fix = f'write "double {trigger.name}", "hold {trigger.name} 3s" or "short short long {trigger.name}".'
+        raise document.error(node, "the lock is a single or a double gesture, or a pattern of presses", fix=fix)
     return {"gesture": trigger.name, "double": trigger.kind == "sequence"}
 
 
@@ -215,4 +222,5 @@ def _tuning(top: dict[str, Entry], vocabulary: Vocabulary) -> Tuning:
         document.number(sensitivity.value, '"sensitivity"', 1, 10) if sensitivity else None,
         thresholds,
         document.duration(min_hold.value, '"min_hold"') if min_hold else None,
+        document.number(top["off_level"].value, '"off_level"', 0, 1) if "off_level" in top else None,
     )

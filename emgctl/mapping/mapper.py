@@ -122,7 +122,7 @@ class Mapper:
 
     def _start(self, gesture: str, strength: float) -> None:
         self._let_go(gesture)  # In case its last end was lost.
-        if sequence := self._matcher.complete_sequence(gesture):
+        if (sequence := self._matcher.continue_sequence(gesture)) is not None:
             self._fire(sequence)
         else:
             self._fire(self._matcher.abandon_sequence())

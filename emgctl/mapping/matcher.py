@@ -27,25 +27,35 @@ class Matcher:
         self._first: str | None = None  # the gesture that may yet turn out to begin a sequence
         self._waiting: list[Binding] = []  # what fires if it does not
         self._waiting_until = math.inf
+        self._doubled = False  # it has come twice, and may yet make a triple
+        self._pauses: dict[Binding, float] = {}  # with the time that each is due
 
     @property
     def next_due(self) -> float:
-        return min([self._waiting_until, *(due for m in self._active.values() for due in m.timers.values())])
+        timers = (due for movement in self._active.values() for due in movement.timers.values())
+        return min([self._waiting_until, *timers, *self._pauses.values()])
 
-    def complete_sequence(self, gesture: str) -> list[Binding]:
-        """The sequence that this gesture completes, if any. Both gestures are then used up."""
-        if self._first is None:
+    def continue_sequence(self, gesture: str) -> list[Binding] | None:
+        """What fires if this gesture belongs to a sequence that has begun, which uses it up. Otherwise None."""
+        self._pauses.clear()
+        if (first := self._first) is None:
+            return None
+        triples = self._layer.find("triple", first) if gesture == first else []
+        pairs = [binding for binding in self._layer.find("sequence", first) if binding.trigger.second == gesture]
+        if triples and not self._doubled:
+            # If no third comes, these two were a double, or else two singles.
+            self._active.pop(first, None)
+            self._doubled, self._waiting, self._waiting_until = True, pairs or 2 * self._waiting, math.inf
             return []
-        completed = [b for b in self._layer.find("sequence", self._first) if b.trigger.second == gesture]
-        if completed:
-            self._active.pop(self._first, None)
+        if completed := triples if self._doubled else pairs:
+            self._active.pop(first, None)
             self.abandon_sequence()
-        return completed
+        return completed or None
 
     def abandon_sequence(self) -> list[Binding]:
-        """Stop waiting for a second gesture."""
+        """Stop waiting for a further gesture."""
         waiting = self._waiting
-        self._first, self._waiting, self._waiting_until = None, [], math.inf
+        self._first, self._waiting, self._waiting_until, self._doubled = None, [], math.inf, False
         return waiting
 
     def start(self, gesture: str, t: float) -> list[Binding]:
@@ -55,13 +65,17 @@ class Matcher:
         undecided = [binding for binding in plain if layer.rivals(binding)]
         timers = {binding: t + binding.trigger.time_s for binding in repeats + longest_hold}
         self._active[gesture] = _Movement(gesture, t, timers, undecided)
-        if layer.find("sequence", gesture):
+        if layer.find("sequence", gesture) or layer.find("triple", gesture):
             self._first = gesture
         return ([] if undecided else plain) + repeats + layer.find("while", gesture)
 
     def end(self, gesture: str, t: float) -> list[Binding]:
         movement = self._active.pop(gesture, None)
+        if not self._active:
+            self._pauses = {pause: t + pause.trigger.time_s for pause in self._layer.find("pause", gesture)}
         if movement is None:
+            if self._doubled and gesture == self._first:
+                self._waiting_until = t + self._gap_s
             return []
         holds = self._layer.find("hold", gesture)
         reached = [hold for hold in holds if movement.began + hold.trigger.time_s <= t + SAME_TIME_S]
@@ -94,7 +108,11 @@ class Matcher:
                     del movement.timers[binding]
                     self._claim(movement)
                 return [binding]
-        return self.abandon_sequence()
+        if self._waiting_until == now:
+            return self.abandon_sequence()
+        pause = min(self._pauses, key=self._pauses.__getitem__)
+        del self._pauses[pause]
+        return [pause]
 
     def _claim(self, movement: _Movement) -> None:
         movement.undecided = []

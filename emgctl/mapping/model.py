@@ -11,7 +11,7 @@ from emgctl.options import LockRule, Tuning
 
 LAYER = "layer"
 LOCK = "lock"
-TriggerKind = Literal["start", "while", "hold", "release", "sequence", "repeat", "follow"]
+TriggerKind = Literal["start", "while", "hold", "release", "sequence", "triple", "repeat", "pause", "follow"]
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Trigger:
     kind: TriggerKind
     name: str  # the gesture, the first of a sequence, or the value that is followed
     second: str | None = None
-    time_s: float = 0.0  # of a hold, or between repeats
+    time_s: float = 0.0  # of a hold or a pause, or between repeats
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,10 @@ class Layer:
     def rivals(self, binding: Binding) -> list[Binding]:
         """The bindings that could still claim the gesture when this one would otherwise fire."""
         trigger = binding.trigger
-        holds, sequences = self.find("hold", trigger.name), self.find("sequence", trigger.name)
+        holds, triples = self.find("hold", trigger.name), self.find("triple", trigger.name)
+        if trigger.kind == "sequence":
+            return triples if trigger.second == trigger.name else []
+        sequences = self.find("sequence", trigger.name) + triples
         longer = [hold for hold in holds if hold.trigger.time_s > trigger.time_s]
         return {"start": holds + sequences, "hold": longer, "release": sequences}.get(trigger.kind, [])
 

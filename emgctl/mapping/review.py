@@ -56,18 +56,20 @@ def review(mapping: Mapping, lock: LockRule) -> Iterator[Remark]:
 
 def _gestures(binding: Binding) -> list[str]:
     trigger = binding.trigger
+    if trigger.kind == "triple":
+        return [trigger.name] * 3
     return [] if trigger.kind == "follow" else [name for name in (trigger.name, trigger.second) if name]
 
 
 def _taken_by_lock(binding: Binding, lock: LockRule) -> str | None:
-    if lock.unlocks_only:
+    if lock.leaves_prompt:
         return None
     uses = sum(gesture == lock.gesture for gesture in _gestures(binding))
     return f'"{lock}" is the lock' if uses > (1 if lock.double else 0) else None
 
 
 def _lock_delay(binding: Binding, lock: LockRule) -> str | None:
-    if lock.unlocks_only or lock.gesture not in _gestures(binding):
+    if lock.leaves_prompt or lock.gesture not in _gestures(binding):
         return None
     return (
         f'the lock is "{lock}", so it waits until it is clear that no second {lock.gesture} follows, '
@@ -79,7 +81,7 @@ def _rival_delay(binding: Binding, layer: Layer, gap_s: float) -> str | None:
     rivals = layer.rivals(binding)
     if not rivals:
         return None
-    gap = f"{gap_s:g} s after " if any(rival.trigger.kind == "sequence" for rival in rivals) else ""
+    gap = f"{gap_s:g} s after " if any(rival.trigger.kind in ("sequence", "triple") for rival in rivals) else ""
     names = listed((f'"{rival.text}"' for rival in rivals), "or")
     return f"it waits until {gap}the gesture ends, in case it turns out to be {names}"
 

@@ -28,7 +28,8 @@ _SHAPING: Schema = {
 def mapping_schema(catalogue: Catalogue) -> Schema:
     bindings = {"type": ["object", "null"], "additionalProperties": _STEPS}
     idle = _any(_TIME, {"enum": ["never", "none"]})
-    lock = _table({"gesture": _TEXT, "idle": idle, "unlocks_only": _TRUTH}) | {"minProperties": 1}
+    lock = _table({"gesture": _TEXT, "idle": idle, "unlocks_only": _TRUTH, "long": _TIME, "gap": _TIME})
+    lock["minProperties"] = 1
     texts = _one_or_more(_TEXT)
     window = _any(texts, {**_table({"program": texts, "title": texts}), "minProperties": 1})
     plugins = {name: _settings(parameters) for name, parameters in catalogue.settings.items()}
@@ -46,6 +47,7 @@ def mapping_schema(catalogue: Catalogue) -> Schema:
         "sensitivity": ({"type": "number", "minimum": 1, "maximum": 10}, "From 1 (strict) to 10 (eager)."),
         "thresholds": (_any(_SHARE, _table_of(_SHARE)), "The confidence needed, by all gestures or by each."),
         "min_hold": (_TIME, "Gestures shorter than this are ignored."),
+        "off_level": (_SHARE, "The share of the usual effort below which a switch lets go."),
         "sequence_gap": (_TIME, "The longest pause between the two gestures of a sequence."),
     }
     return {

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import cast
 
 from yaml import Node
 
@@ -10,11 +11,13 @@ from emgctl.errors import EmgctlError, listed, nearest
 from emgctl.events import NOT_GESTURES
 from emgctl.mapping.document import Document, limited_duration
 from emgctl.mapping.model import Trigger, TriggerKind
+from emgctl.options import DEFAULT_GAP_S, DEFAULT_HOLD_S
 
-DEFAULT_HOLD_S = 0.8
-DEFAULT_REPEAT_S = 0.4
 SHORTEST_TIME_S = 0.02
-_KEYWORDS = ("while", "hold", "release", "double", "repeat", "follow")
+_KEYWORDS = ("while", "hold", "release", "double", "triple", "repeat", "pause", "follow")
+_LATER_KEYWORDS = ("triple", "pause")  # A gesture's name could begin with one of these before they meant anything.
+USUAL_TIMES_S = {"hold": DEFAULT_HOLD_S, "repeat": 0.4, "pause": DEFAULT_GAP_S}
+_ONLY_GESTURE = "press"  # also means the gesture of a profile that has just one, whatever that is called
 _WORD = re.compile(r'"[^"]+"|\S+')
 # The unit is required, because the 2 in `hold finger 2` is part of a name.
 _TIMED = re.compile(r"(.+) (-?[\d.,]+ ?(?:ms|s|min))")
@@ -44,6 +47,8 @@ class Vocabulary:
 
     def gesture(self, node: Node, text: str) -> str:
         name = _unquoted(text)
+        if name == _ONLY_GESTURE and self.gestures and len(self.gestures) == 1:
+            (name,) = self.gestures
         with self.document.blaming(node, name):
             if name in NOT_GESTURES:
                 fix = 'to act when a gesture ends, write "release" and its name.'
@@ -67,7 +72,8 @@ class Vocabulary:
             self._named.add(text)
             return Trigger("start", text)
         words = _WORD.findall(text)
-        if len(words) > 1 and words[0] in _KEYWORDS:
+        begins_name = "then" in words[1:-1] and words[0] in _LATER_KEYWORDS
+        if len(words) > 1 and words[0] in _KEYWORDS and not begins_name:
             return self._with_keyword(node, words[0], " ".join(words[1:]))
         if "then" not in words[1:-1]:
             return Trigger("start", self.gesture(node, " ".join(words)))
@@ -79,24 +85,26 @@ class Vocabulary:
         if keyword == "follow":
             with self.document.blaming(node, rest):
                 return Trigger("follow", _known(_unquoted(rest), self.values, "value"))
-        if keyword in ("hold", "repeat"):
-            time_s = DEFAULT_HOLD_S if keyword == "hold" else DEFAULT_REPEAT_S
+        if keyword in USUAL_TIMES_S:
+            time_s = USUAL_TIMES_S[keyword]
             if not self.knows(rest) and (timed := _TIMED.fullmatch(rest)):
                 with self.document.blaming(node, timed[2]):
                     rest, time_s = timed[1], limited_duration(timed[2])
                     if time_s < SHORTEST_TIME_S:
                         raise EmgctlError("this time is too short", fix=f"use {SHORTEST_TIME_S * 1000:g}ms or more.")
-            timed_kind: TriggerKind = "hold" if keyword == "hold" else "repeat"
-            return Trigger(timed_kind, self._alone(node, rest), time_s=round(time_s, 6))
+            return Trigger(cast(TriggerKind, keyword), self._alone(node, rest), time_s=round(time_s, 6))
         name = self._alone(node, rest)
         if keyword == "double":
             return Trigger("sequence", name, name)
+        if keyword == "triple":
+            return Trigger("triple", name)
         return Trigger("while" if keyword == "while" else "release", name)
 
     def _alone(self, node: Node, text: str) -> str:
         """A gesture's name, in a place where a further trigger cannot stand."""
         words = _WORD.findall(text)
-        if not self.knows(text) and ("then" in words[1:-1] or (len(words) > 1 and words[0] in _KEYWORDS)):
+        has_keyword = len(words) > 1 and words[0] in _KEYWORDS and words[0] not in _LATER_KEYWORDS
+        if not self.knows(text) and ("then" in words[1:-1] or has_keyword):
             raise EmgctlError(
                 "triggers cannot be combined, and a sequence has two gestures",
                 fix=f'use a layer for the next step; or, if {text} is one gesture, write it as "{text}".',

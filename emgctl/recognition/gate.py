@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from emgctl.events import Event
 from emgctl.methods.contract import Step
+from emgctl.methods.shared.patterns import PatternSpotter
 from emgctl.options import LockRule
 
 
@@ -21,10 +22,14 @@ class Gate:
         self._waiting: list[Event] = []
         self._used_at = 0.0
         self._spent = False  # the lock gesture under way began as a command, so it must not unlock
+        self._pattern = PatternSpotter(rule.pattern, rule.long_s, rule.gap_s)
 
     def step(self, t: float, step: Step, suspect: Callable[[], bool]) -> list[Event]:
         """While the signal is `suspect`, new gestures wait until it has proved good or bad."""
-        self._toggling |= step.toggle and not self._spent and (self.locked or not self._rule.unlocks_only)
+        toggle = step.toggle and not self._spent
+        if self._rule.pattern:
+            toggle = self._pattern.step(t, (event for event in step.events if event.gesture == self._rule.gesture))
+        self._toggling |= toggle and (self.locked or not self._rule.unlocks_only)
         if self._rule.unlocks_only:
             self._note_use(step)
         if self._toggling and not suspect():
@@ -45,6 +50,7 @@ class Gate:
 
     def set_locked(self, t: float, locked: bool, reason: str) -> list[Event]:
         self._paused = self._toggling = False
+        self._pattern.forget()
         if locked == self.locked:
             return []
         self.locked, self._used_at = locked, t
@@ -52,6 +58,7 @@ class Gate:
 
     def signal_lost(self, t: float) -> list[Event]:
         self._toggling = self._making = False
+        self._pattern.forget()
         if self.locked:
             return []
         events = self.set_locked(t, True, "signal")
@@ -83,13 +90,13 @@ class Gate:
             elif event.type == "end" and any(waiting.gesture == event.gesture for waiting in self._waiting):
                 self._waiting.append(event)
         elif event.type == "start":
-            if is_lock_gesture and not (self._rule.double or self._rule.unlocks_only):
+            if is_lock_gesture and not (self._rule.double or self._rule.leaves_prompt):
                 return
             if not self.locked:
                 self._waiting.append(event)
             elif not is_lock_gesture:
                 out.append(Event(event.t, "rejected", event.gesture, event.confidence, reason="locked"))
-        elif event.type == "rejected" or not (self.locked or suspect()):
+        elif event.type in ("rejected", "signal") or not (self.locked or suspect()):
             out.append(event)
 
     def _wanted_by_lock(self, step: Step) -> bool:

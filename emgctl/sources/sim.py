@@ -61,7 +61,8 @@ class SimSource(Source):
         self._last_row = math.inf if seconds is None else round(seconds * self.stream.rate)
         self._lock = request.lock
         self._locked = request.lock.gesture is not None
-        commands = [name for name in request.gestures or GESTURES if request.lock.double or name != self._lock.gesture]
+        taken = None if self._lock.double or self._lock.leaves_prompt else self._lock.gesture
+        commands = [name for name in request.gestures or GESTURES if name != taken]
         self._repertoire = cycle([*(Step(name, 1.3) for name in commands), Step(FREE, 4.0)])
 
     def read(self, timeout_s: float) -> Samples:
@@ -81,6 +82,9 @@ class SimSource(Source):
         self._locked = locked
 
     def _next_steps(self) -> list[Step]:
+        if self._locked and self._lock.gesture and self._lock.pattern:
+            lengths_s = [self._lock.long_s + 0.5 if long else 0.25 for long in self._lock.pattern]
+            return [step for seconds in lengths_s for step in (Step(self._lock.gesture, seconds), Step(REST, 0.5))]
         if self._locked and self._lock.gesture:
             return doubled(self._lock.gesture) if self._lock.double else [Step(self._lock.gesture)]
         return [next(self._repertoire)]

@@ -28,6 +28,8 @@ MAX_JSON_BYTES = 16 << 20
 MAX_MEMBERS = 10_000
 MAX_HOP = 4096
 RATE_RANGE = (0.1, 200_000)  # Buffers are sized by the rate.
+_LOCK_KEYS = ("gesture", "double", "idle_s")
+_PATTERN_KEYS = ("pattern", "long_s")  # A mapping sets the rest of a lock.
 _MODEL_KEYS = ("gestures", "values", "columns", "hop", "settings")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
@@ -46,8 +48,8 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
         "preset": profile.preset,
         "recipe": profile.recipe,
         "model": {"kind": profile.method, **{key: getattr(model, key) for key in _MODEL_KEYS}},
-        "lock": {key: getattr(profile.lock, key) for key in ("gesture", "double", "idle_s")},
-        "tuning": asdict(profile.tuning),
+        "lock": {key: getattr(profile.lock, key) for key in _LOCK_KEYS + _PATTERN_KEYS * bool(profile.lock.pattern)},
+        "tuning": _without_unset(asdict(profile.tuning), "off_level"),
         "source": profile.source,
         "report": profile.report,
         "recordings": [
@@ -125,11 +127,18 @@ def _profile(
         method=str(stored["kind"]),  # Its "method" may be another name for the same.
         preset=_optional(str, description["preset"]),
         recipe=dict(description["recipe"]),
-        lock=LockRule(_optional(str, lock["gesture"]), bool(lock["double"]), _optional(float, lock["idle_s"])),
+        lock=LockRule(
+            _optional(str, lock["gesture"]),
+            bool(lock["double"]),
+            _optional(float, lock["idle_s"]),
+            pattern=tuple(map(bool, lock.get("pattern", ()))),
+            long_s=float(lock.get("long_s", LockRule.long_s)),
+        ),
         tuning=Tuning(
             _optional(float, tuning["sensitivity"]),
             {gesture: float(threshold) for gesture, threshold in tuning["thresholds"].items()},
             _optional(float, tuning["min_hold_s"]),
+            _optional(float, tuning.get("off_level")),
         ),
         source=_optional(str, description["source"]),
         limits=_arrays(archive, "normal/"),
@@ -137,6 +146,10 @@ def _profile(
         calibrations=tuple(_calibration(entry, archive, path) for entry in description["recordings"]),
         path=path,
     )
+
+
+def _without_unset(fields: dict[str, Any], optional: str) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value or key != optional}
 
 
 def _calibration(entry: Mapping[str, Any], archive: zipfile.ZipFile, path: Path) -> Calibration:

@@ -19,7 +19,7 @@ from emgctl.gui.messages import BindingInfo
 from emgctl.gui.widgets import Note, Scrolled, button, card, column, form, order_tabs, panel, row
 from emgctl.mapping import editing
 from emgctl.mapping.editing import Data
-from emgctl.mapping.triggers import DEFAULT_HOLD_S, DEFAULT_REPEAT_S
+from emgctl.mapping.triggers import USUAL_TIMES_S
 
 _USUAL_GESTURES = ("flexion", "extension", "close", "open")  # offered while there is no profile
 _AS_WRITTEN = ""
@@ -29,9 +29,11 @@ _WAYS = {
     "while": ("While it lasts", "while {gesture}"),
     "hold": ("Held for a time", "hold {gesture} {time}"),
     "double": ("Double", "double {gesture}"),
+    "triple": ("Triple", "triple {gesture}"),
     "sequence": ("Followed by another gesture", "{gesture} then {second}"),
     "repeat": ("Again and again while it lasts", "repeat {gesture} {time}"),
     "release": ("When it ends", "release {gesture}"),
+    "pause": ("After a pause", "pause {gesture} {time}"),
     "follow": ("A value or a movement, as it changes", "follow {gesture}"),
 }
 
@@ -136,9 +138,9 @@ class BindingDialog(QDialog):
         if (way == "follow") != self._following:
             self._offer_gestures()
         self.gesture.setEnabled(way != _AS_WRITTEN)
-        self._form.setRowVisible(self.time, way in ("hold", "repeat"))
+        self._form.setRowVisible(self.time, way in USUAL_TIMES_S)
         self._form.setRowVisible(self.second, way == "sequence")
-        self.time.setPlaceholderText(f"{DEFAULT_HOLD_S if way == 'hold' else DEFAULT_REPEAT_S:g}s")
+        self.time.setPlaceholderText(f"{USUAL_TIMES_S.get(way, 0):g}s")
         for step in self.steps:
             step.set_analogue(way in ("while", "follow"))
 

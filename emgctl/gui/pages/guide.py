@@ -208,7 +208,8 @@ class GuidePage(Page):
         )
 
     def _unlocking(self) -> str:
-        lock = self._state.lock
+        if (lock := self._state.lock).pattern:
+            return f"unlock with “{lock}”"
         return f"unlock with {'two quick' if lock.double else 'one'} {lock.gesture} gesture{'s' * lock.double}"
 
     def _task(self) -> Finding:
