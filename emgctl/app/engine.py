@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import ExitStack, nullcontext
 from typing import TYPE_CHECKING, Self
 
@@ -10,6 +11,7 @@ from emgctl.app.remote import Remote, naming_the_holder
 from emgctl.app.runtime import Runtime
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
+from emgctl.errors import EmgctlError
 from emgctl.recognition.recognizer import Recognizer
 from emgctl.sources.registry import BUILT_IN, open_source
 from emgctl.storage.home import remember, source_to_keep, usual_source
@@ -22,6 +24,13 @@ if TYPE_CHECKING:
     from emgctl.options import Tuning
     from emgctl.sources.base import Source
     from emgctl.storage.profile import Profile
+
+_NOT_DEVICES = {"sim", "file", "stdin"}
+_RETRY_S = 1.0
+
+
+class StoppedWaitingError(Exception):
+    """Entering was told to stop while it waited for a device."""
 
 
 class Observer:
@@ -189,9 +198,23 @@ class Engine:
         )
 
     def _open_source(self) -> Source:
-        extra = None if self.spec.partition(":")[0] in BUILT_IN else self._plugins().sources
-        with naming_the_holder(self.spec):
-            return open_source(self.spec, source_request(self.profile, self.mapping, self._settings), extra)
+        name = self.spec.partition(":")[0]
+        extra = {} if name in BUILT_IN else self._plugins().sources
+        may_come = self._settings.wait and name in {*BUILT_IN, *extra} - _NOT_DEVICES
+        told = ""
+        while True:
+            try:
+                with naming_the_holder(self.spec):
+                    return open_source(self.spec, source_request(self.profile, self.mapping, self._settings), extra)
+            except EmgctlError as error:
+                if not may_come:
+                    raise
+                if self._stopped:
+                    raise StoppedWaitingError from error
+                if error.message != told:
+                    told = error.message
+                    self._observer.problem(f"Waiting for {self.spec}, because {told}. {error.fix}".strip())
+            time.sleep(_RETRY_S)
 
     def _runtime_on(self, source: Source) -> Runtime:
         own = self._settings.tuning

@@ -13,6 +13,7 @@ from emgctl.storage.profile import Profile
 class RunSettings:
     fast: bool = False  # read a file or the simulated arm at full speed
     dry_run: bool = False  # report the actions, and start no plugin
+    wait: bool = False  # keep trying a device that does not open
     remember: bool = False  # make the profile and the source the defaults
     reading: ReadOptions = field(default_factory=ReadOptions)
     channels: Sequence[int] | None = None  # of the source, from 1

@@ -4,7 +4,7 @@ import argparse
 from contextlib import ExitStack
 
 from emgctl.app.desktop import Desktop
-from emgctl.app.engine import Engine
+from emgctl.app.engine import Engine, StoppedWaitingError
 from emgctl.app.settings import RunSettings
 from emgctl.cli import arguments
 from emgctl.cli.display import open_status
@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_profile(parser)
     parser.add_argument("--dry-run", action="store_true", help="show the actions without doing them")
     parser.add_argument("--json", action="store_true", help="print events and actions as JSON Lines")
+    parser.add_argument("--wait", action="store_true", help="wait for a sensor that is not plugged in yet")
     parser.add_argument("--fast", action="store_true", help="replay a file or the simulated arm at full speed")
     group = parser.add_argument_group("locking and stopping by hand")
     for flag, does, usual in (("--lock-key", "locks and unlocks", LOCK_KEY), ("--stop-key", "stops", STOP_KEY)):
@@ -34,6 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    try:
+        return _run(args)
+    except StoppedWaitingError:
+        return 0
+
+
+def _run(args: argparse.Namespace) -> int:
     if args.lock_key and args.lock_key == args.stop_key:
         args.usage_error(f"{args.lock_key} cannot both lock and stop; change --lock-key or --stop-key")
     if args.mapping is None and not args.json:
@@ -42,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
     settings = RunSettings(
         fast=args.fast,
         dry_run=args.dry_run,
+        wait=args.wait,
         remember=True,
         reading=arguments.read_options(args),
         channels=args.channels,
