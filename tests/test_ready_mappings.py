@@ -12,7 +12,7 @@ from emgctl.actions import Catalogue
 from emgctl.bus import Bus
 from emgctl.mapping.loader import load_mapping, ready_mappings
 from emgctl.mapping.mapper import Mapper
-from emgctl.mapping.model import GoToLayer
+from emgctl.mapping.model import GoToLayer, Lock
 from support.system import ROOT
 
 NAMES = sorted(path.stem for path in (ROOT / "mappings").iterdir())
@@ -34,7 +34,7 @@ def events_for(trigger, t):
     if trigger.kind == "follow":
         return [Event(t + n, "value", name=trigger.name, value=value) for n, value in enumerate([-1, 0.5, 1, 100])]
     events = []
-    for gesture in filter(None, (trigger.name, trigger.second)):
+    for gesture in [trigger.name] * 3 if trigger.kind == "triple" else filter(None, (trigger.name, trigger.second)):
         end = t + (trigger.time_s if trigger.kind == "hold" else 0) + 0.2
         events += [Event(t, "start", gesture, strength=1.0), Event(end, "end", gesture)]
         t = end + 0.1
@@ -63,7 +63,7 @@ def test_every_binding_fires_and_nothing_stays_held(catalogue, name):
             calls = [call for event in events_for(binding.trigger, 0) for call in mapper.handle(event)]
             calls += mapper.advance(600) + mapper.release_all()
             step = getattr(binding.steps[0], "command", binding.steps[0])
-            label = f"layer {step.name}" if isinstance(step, GoToLayer) else step.label
+            label = f"layer {step.name}" if isinstance(step, GoToLayer) else "lock" if step == Lock() else step.label
             assert label in [call.label for call in calls], binding.place
             last = {(call.action, repr(call.arguments)): call for call in calls if call.phase != "tap"}
             assert not [call for call in last.values() if call.phase == "press" or call.value], binding.place
