@@ -41,7 +41,7 @@ def train(
     check_text("method", method, "paper")
     rate, channels = checked_rate(rate), checked_channels(channels)
     chosen = load_preset(preset) if preset else Preset("")
-    method, recipe = chosen.choose(method)
+    method, recipe = chosen.choose_to_train(method)
     profile = fit.train(
         _recordings(samples, labels, rate),
         lock=LockRule.parse(lock) if lock else chosen.lock,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from emgctl.errors import EmgctlError, did_you_mean
 from emgctl.events import NOT_GESTURES, Stream
-from emgctl.methods.registry import find_method
+from emgctl.methods.registry import SWITCH_METHOD, find_method, usual_method
 from emgctl.options import LockRule
 from emgctl.recognition.channels import pick_columns
 from emgctl.signal.rates import check_fast_enough
@@ -16,7 +16,8 @@ from emgctl.storage.profile import Profile
 from emgctl.training.presets import Cues, Preset, load_preset, preset_names
 
 USUAL_PRESET = "wrist"
-_OWN_CUES = Cues(cue_s=1.0, rest_s=1.25, repeats=5, free_s=30.0)
+SWITCH_PRESET = "switch"
+_OWN_CUES = Cues(cue_s=1.0, rest_s=1.25, repeats=5, free_s=30.0, postures=True)
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,26 @@ class Choices:
         else:
             _check_names(self.gestures)
             preset = own_preset(self.gestures)
+            if self.preset == SWITCH_PRESET:
+                switch = load_preset(SWITCH_PRESET)
+                preset = replace(switch, gestures=dict.fromkeys(self.gestures, *switch.gestures.values()))
         if self.lock is not None:
-            preset = replace(preset, lock=LockRule.parse(self.lock))
+            preset = replace(preset, lock=LockRule.parse(self.lock).among(preset.gestures))
         if preset.lock.gesture is not None and preset.lock.gesture not in preset.gestures:
             message = f'the lock gesture "{preset.lock.gesture}" is not one of the gestures'
             raise EmgctlError(message, fix=did_you_mean(preset.lock.gesture, preset.gestures))
         preset.choose(self.method)
         return preset
+
+    def suited_to(self, stream: Stream) -> Choices:
+        """One gesture of the user's own on one channel is calibrated as a switch."""
+        if (
+            self.gestures
+            and not self.method
+            and usual_method(len(self.gestures), len(self.watched(stream))) == SWITCH_METHOD
+        ):
+            return replace(self, preset=SWITCH_PRESET)
+        return self
 
     def spec(self) -> str:
         """The source to open. The simulated arm imitates the rig of a preset that was asked for."""

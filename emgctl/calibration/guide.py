@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from emgctl.calibration import plan
 from emgctl.calibration.choices import Choices, preset_of
 from emgctl.calibration.draft import Draft
@@ -11,7 +13,7 @@ from emgctl.calibration.following import Show, follow
 from emgctl.calibration.session import CueSession
 from emgctl.diagnosis.signal import Finding, check_effort, check_signal
 from emgctl.errors import EmgctlError
-from emgctl.events import Stream
+from emgctl.events import Samples, Stream
 from emgctl.recognition.channels import match_columns
 from emgctl.sources.base import Source
 from emgctl.storage.home import remember
@@ -24,21 +26,32 @@ from emgctl.training.held_out import weak_gestures
 from emgctl.training.sync import sync_gestures
 from emgctl.training.trials import cut_into_folds, without
 
+_TWITCH_S = 0.6
+
 
 def check(source: Source, choices: Choices, show: Show) -> list[Finding]:
-    """Ask for rest and a fist, and judge the chosen muscle channels."""
+    """Ask for rest and an effort, and judge the chosen muscle channels."""
     watched = choices.watched(source.stream)
     if not set(watched) & set(source.stream.emg):
         return []
-    session = CueSession(source.stream, plan.signal_check(), watched, judged=False)
+    session = CueSession(source.stream, plan.signal_check(choices.resolved()), watched, judged=False)
     follow(source, session, show)
     recording = session.recording()
-    _, rest, fist = (recording.samples[run.start : run.end] for run in recording.runs())
+    _, rest, effort = (recording.samples[run.start : run.end] for run in recording.runs())
+    if len(choices.resolved().gestures) == 1:
+        effort = _strongest_part(effort, rest, watched, round(_TWITCH_S * source.stream.rate))
     # The checks pass over motion channels. Calling the unchosen ones that keeps the others' numbers.
     names = tuple(name if n in watched else "acc_unused" for n, name in enumerate(source.stream.channels))
     stream = Stream(source.stream.rate, names)
-    findings = [*check_signal(rest, stream), *check_effort(rest, fist, stream)]
+    findings = [*check_signal(rest, stream), *check_effort(rest, effort, stream)]
     return list({finding.title: finding for finding in findings}.values())
+
+
+def _strongest_part(effort: Samples, rest: Samples, columns: list[int], length: int) -> Samples:
+    """So that a twitch is not judged by the rest around it."""
+    change = np.abs(np.nan_to_num(effort[:, columns] - np.median(np.nan_to_num(rest[:, columns]), axis=0))).sum(axis=1)
+    first = int(np.convolve(change, np.hanning(min(length, len(change))), "valid").argmax())
+    return effort[first : first + length]
 
 
 def record(source: Source, draft: Draft, show: Show) -> None:
@@ -55,7 +68,7 @@ def finish(draft: Draft) -> Saved[Profile]:
     """Train and save. Only then are the drafts for this profile deleted."""
     choices = draft.choices
     preset = choices.resolved()
-    method, recipe = preset.choose(choices.method)
+    method, recipe = preset.choose_to_train(choices.method)
     profile = train(
         draft.takes(),
         lock=preset.lock,

@@ -3,15 +3,22 @@
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from emgctl.events import FREE, NOT_GESTURES, REST
 from emgctl.storage.recording import Recording
 from emgctl.training.presets import Preset
 
 SETTLE_S = 2.0
-_RELAX = "Let your hand and arm go loose"
+_RELAX = "Let your muscles go loose"
 _SYNC_S = 2.0
+# For the last rounds. The muscles slide under the electrodes as the arm moves, and have its weight to carry.
+_POSTURES = (
+    "If you can, hold your arm out in front of you, and keep it there",
+    "If you can, let your arm hang by your side, and keep it there",
+)
+_POSTURE_S = 3.5
+_NEW_REST_S = 1.5
 _EVERYDAY = (
     "Type on a keyboard, as you usually do",
     "Write a sentence with a pen",
@@ -26,14 +33,17 @@ class Step:
     label: str
     seconds: float
     instruction: str = _RELAX
+    new_posture: bool = False
 
     @property
     def is_gesture(self) -> bool:
         return self.label not in NOT_GESTURES
 
 
-def signal_check() -> list[Step]:
-    return [Step("", 0.5), Step(REST, 2.0), Step("close", 1.5, "Make a firm fist, and hold it")]
+def signal_check(preset: Preset) -> list[Step]:
+    """A fist works every muscle of the forearm. Someone with only one gesture may have no fist to make."""
+    efforts = preset.gestures if len(preset.gestures) == 1 else {"close": "Make a firm fist, and hold it"}
+    return [Step("", 0.5), Step(REST, 2.0), *(Step(name, 1.5, words) for name, words in efforts.items())]
 
 
 def calibration(
@@ -54,7 +64,8 @@ def redo(preset: Preset, gesture: str) -> list[Step]:
 
 
 def practice(preset: Preset, repeats: int) -> list[Step]:
-    return _settled(_trials(preset, dict.fromkeys(preset.gestures, repeats), None))
+    in_one_posture = replace(preset, cues=replace(preset.cues, postures=False))
+    return _settled(_trials(in_one_posture, dict.fromkeys(preset.gestures, repeats), None))
 
 
 def sync_sample(preset: Preset, gestures: Sequence[str]) -> list[Step]:
@@ -70,7 +81,9 @@ def _settled(steps: list[Step]) -> list[Step]:
 def _trials(preset: Preset, counts: Mapping[str, int], shuffler: random.Random | None) -> list[Step]:
     """Shuffled in rounds, so that tiring and drift fall on every gesture alike."""
     steps = []
-    for turn in range(max(counts.values())):
+    for turn in range(n_turns := max(counts.values())):
+        if preset.cues.postures and (left := n_turns - turn) <= min(len(_POSTURES), preset.cues.repeats // 2):
+            steps += [Step("", _POSTURE_S, _POSTURES[-left], new_posture=True), Step(REST, _NEW_REST_S)]
         names = [name for name, count in counts.items() if count > turn]
         (shuffler or random.Random()).shuffle(names)
         for name in names:

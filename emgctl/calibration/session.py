@@ -30,6 +30,8 @@ class Prompt:
 
     @property
     def title(self) -> str:
+        if self.step.new_posture:
+            return "move your arm"
         return {REST: "relax", "": "relax", FREE: "everyday movement"}.get(self.step.label, self.step.label)
 
 
@@ -71,8 +73,9 @@ class CueSession:
     def prompt(self) -> Prompt:
         number = min(self._number, len(self._steps) - 1)
         step, later = self._steps[number], self._steps[number + 1 :]
-        waiting = step.label in (REST, "")
-        upcoming = next((step for step in later if step.label not in (REST, "")), None) if waiting else None
+        waiting = step.label in (REST, "") and not step.new_posture
+        upcoming = next((step for step in later if step.label not in (REST, "") or step.new_posture), None)
+        upcoming = upcoming if waiting and upcoming and not upcoming.new_posture else None
         left_s = 0.0 if self.done else step.seconds - self._rows / self.stream.rate
         progress = 1 - (left_s + sum(step.seconds for step in later)) / sum(step.seconds for step in self._steps)
         return Prompt(number, step, upcoming, left_s, max(progress, 0), self._meter.effort, self._note)

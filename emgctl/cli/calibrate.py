@@ -54,10 +54,12 @@ def run(args: argparse.Namespace) -> int:
         say()
     request = SourceRequest(rate=choices.rate, fast=args.fast, gestures=tuple(preset.gestures))
     with open_any_source(choices.spec(), request) as source:
+        choices = choices.suited_to(source.stream)
+        preset = choices.resolved()
         if draft:
             draft.check_fits(source.stream, draft.takes())
         if steps := plan.calibration(preset, draft.takes() if draft else ()):
-            _introduce(source, choices, preset, sum(step.seconds for step in (*plan.signal_check(), *steps)))
+            _introduce(source, choices, preset, sum(step.seconds for step in (*plan.signal_check(preset), *steps)))
             _check_signal(source, choices)
         saved = _record_and_train(source, draft or Draft.begin(choices))
         print_report(saved.profile)
@@ -80,9 +82,13 @@ def _chosen(args: argparse.Namespace) -> tuple[Choices, Draft | None]:
     output = str(profile_path(args.output or unused_name()).absolute())
     channels = args.channels and list(args.channels)
     choices = Choices(args.source, output, preset, args.gestures, channels, args.lock, args.method, args.rate)
-    draft = next((draft for draft in Draft.unfinished() if draft.choices == choices), None)
+    draft = next((draft for draft in Draft.unfinished() if _as_asked(draft.choices) == choices), None)
     question = "This calibration was begun before. If the electrodes have not moved since, go on with it?"
     return choices, draft if draft and is_interactive() and ask(question, ("yes", "no"), "no") == "yes" else None
+
+
+def _as_asked(choices: Choices) -> Choices:
+    return replace(choices, preset=None) if choices.gestures else choices
 
 
 def _resumed(args: argparse.Namespace) -> tuple[Choices, Draft]:
@@ -103,13 +109,16 @@ def _introduce(source: Source, choices: Choices, preset: Preset, seconds: float)
     say(f"Calibrating {n_channels} channel{'s' * (n_channels > 1)} at {source.stream.rate:g} Hz on {choices.source}.")
     if preset.placement and (choices.preset or n_channels == preset.channels):
         say(f"Electrodes: {preset.placement}")
+    if n_channels == 1 and not (choices.preset or choices.gestures):
+        say("One sensor can seldom tell several gestures apart. To use it as a button, give --preset switch.")
     say()
     width = max(map(len, preset.gestures))
     for name, instruction in preset.gestures.items():
         say(f"  {name:<{width}}  {instruction}")
     say()
     pen = " Have a pen and paper at hand." if preset.cues.free_s else ""
-    say(f"Make each gesture firmly when its name shows, and relax in between. It takes {seconds:.0f} s.{pen}")
+    how = "each gesture firmly" if len(preset.gestures) > 1 else "the gesture"
+    say(f"Make {how} when its name shows, and relax in between. It takes {seconds:.0f} s.{pen}")
     wait_for_enter("Press Enter to begin with a check of the signal.")
 
 

@@ -94,7 +94,7 @@ def _drawn(prompt: Prompt) -> Group:
         ("  progress", prompt.progress, f"{prompt.progress:.0%}"),
     ):
         bars.add_row(name, ProgressBar(1, share, _BAR_WIDTH, complete_style="cyan", finished_style="cyan"), figure)
-    active = step.is_gesture or step.label == FREE
+    active = step.is_gesture or step.label == FREE or step.new_posture
     title = f"   {printable(prompt.title).upper()}   " if active else printable(prompt.title)
     return Group(
         Text.assemble("\n  ", (title, "bold reverse green" if active else "bold")),

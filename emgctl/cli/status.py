@@ -148,6 +148,8 @@ def describe(event: Event) -> str:
             return f"ignored {gesture}: {event.reason}"
         case "lock" | "unlock":
             return f"{event.type}ed {_LOCK_REASONS.get(event.reason or '', '')}".rstrip()
+        case "signal" if event.state == "jumped":
+            return "the resting level has jumped, so emgctl lets go and carries on from the new one"
         case "signal":
             return f"signal {event.state}" + (f" on channel {event.channel}" if event.channel else "")
         case _:

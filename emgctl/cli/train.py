@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from emgctl.cli import arguments, fingers
+from emgctl.methods.registry import USUAL_METHOD
 from emgctl.options import LockRule
 from emgctl.storage.home import profile_path, remember
 from emgctl.storage.profile import Profile
@@ -41,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     check_savable(path)
     named = args.preset or (old.preset if old and old.preset in preset_names() else None)
     preset = load_preset(named) if named else Preset("")
-    method, recipe = preset.choose(args.method)
+    method, recipe = preset.choose_to_train(args.method)
     reading = replace(arguments.read_options(args, old.stream if old else None), every_column=bool(args.pressure))
     recordings = [each for group in read_recordings(map(Path, args.recordings), reading) for each in group]
     if old is None or args.pressure:  # The numbers in the flags are those of the first file.
@@ -57,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
 
     def added_to(old: Profile) -> Profile:
         if args.preset or args.method:
-            old = replace(old, method=method, recipe=recipe, preset=preset.name or old.preset)
+            old = replace(old, method=method or USUAL_METHOD, recipe=recipe, preset=preset.name or old.preset)
         return add(replace(old, lock=lock or old.lock, tuning=tuning.over(old.tuning)), recordings)
 
     if old is None:

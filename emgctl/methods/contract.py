@@ -25,6 +25,20 @@ class Step(NamedTuple):
     claimed: bool = False  # the movement under way may yet turn out to be the lock gesture
 
 
+class SwitchLevels(NamedTuple):
+    """What a detector that is a switch offers as its `switch_levels`, for drawing."""
+
+    channel: int  # of the model's columns
+    level: float  # This and the next four are in the signal's own unit.
+    rest: float
+    off: float
+    on: float
+    full: float  # a usual press
+    off_share: float  # the settings, as shares of the way from rest to full
+    on_share: float
+    pressed: bool
+
+
 class Detector(Protocol):
     def steps(self, hops: Array, times: Sequence[float]) -> Iterator[Step]:
         """One step for each of (hops, hop, channels), which are finite. `times` has each hop's last sample's time."""
@@ -70,6 +84,8 @@ class Method(ABC, Generic[RecipeT]):
     reads_motion: ClassVar[bool] = False
     classifiers: ClassVar[Collection[str]] = ()
     """The values of the recipe's `classifier` that `--method` and `compare` offer by name."""
+    needs_free: ClassVar[bool] = True
+    """Whether a calibration with no everyday movement deserves a warning."""
     has_estimator: ClassVar[bool] = True
     """If not, `evaluate` asks the detector about each trial."""
 

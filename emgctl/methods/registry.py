@@ -12,8 +12,10 @@ METHODS = {
     "spans": "emgctl.methods.spans",
     "windows": "emgctl.methods.windows",
     "strokes": "emgctl.methods.strokes",
+    "switch": "emgctl.methods.switch",
 }
 USUAL_METHOD = "spans"
+SWITCH_METHOD = "switch"
 WINDOW_METHOD = "windows"  # meant by a recipe that names none, and scores cut trials for a method with no estimator
 _OTHER_NAMES = {"default": USUAL_METHOD}
 
@@ -30,6 +32,11 @@ def method_name(name: str) -> str:
     if (name := _OTHER_NAMES.get(name, name)) not in METHODS:
         raise EmgctlError(f'there is no method "{name}"', fix=did_you_mean(name, METHODS))
     return name
+
+
+def usual_method(n_gestures: int, n_muscles: int) -> str:
+    """The method for a user who has not chosen one."""
+    return SWITCH_METHOD if n_gestures == n_muscles == 1 else USUAL_METHOD
 
 
 def find_method(name: str) -> Method[Any]:

@@ -9,7 +9,7 @@ gestures:
   open: Spread your fingers wide
   flexion: Bend your wrist toward the palm
   extension: Bend your wrist back
-cues: {cue: 1s, rest: 2s, repeats: 5, free: 30s}
+cues: {cue: 1s, rest: 2s, repeats: 5, free: 30s, postures: true}
 lock: double flexion
 mapping: presentation
 

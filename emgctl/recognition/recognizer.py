@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from emgctl.errors import EmgctlError, did_you_mean, listed
 from emgctl.events import Event, Stream
+from emgctl.methods.contract import SwitchLevels
 from emgctl.methods.registry import METHODS, find_method
 from emgctl.options import LockRule, Tuning
 from emgctl.recognition.channels import match_profile
@@ -48,7 +49,7 @@ class Recognizer:
             raise EmgctlError(f'the profile needs the method "{profile.method}"', fix="upgrade emgctl.")
         self._method, self._tuning = find_method(profile.method), self._checked(tuning or Tuning())
         try:
-            self._detector = self._method.detector(model, rule, self._tuning)
+            self._detector = self._method.detector(model, LockRule() if rule.pattern else rule, self._tuning)
             list(self._detector.steps(np.zeros((1, model.hop, len(model.columns))), [0.0]))  # Do its arrays fit?
             self._detector.restart()
             self._health = HealthMonitor(Stream(profile.stream.rate, self.channel_names), model.hop, profile.limits)
@@ -181,6 +182,12 @@ class Recognizer:
                 cause=f"the profile knows {listed(self._profile.gestures)}.",
                 fix=did_you_mean(gesture, self._profile.gestures),
             )
+
+
+def switch_levels(recognizer: Recognizer) -> SwitchLevels | None:
+    """The levels of a profile that is a switch, with `channel` as the signal's own column. Not public."""
+    levels: SwitchLevels | None = getattr(recognizer._detector, "switch_levels", None)
+    return levels and levels._replace(channel=int(recognizer._columns[levels.channel]))
 
 
 def next_decision_t(recognizer: Recognizer) -> float:

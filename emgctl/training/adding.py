@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from emgctl.errors import EmgctlError
+from emgctl.methods.registry import SWITCH_METHOD, USUAL_METHOD
 from emgctl.recognition.channels import match_profile
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.reader import warn
@@ -13,12 +14,14 @@ from emgctl.storage.recording import Recording
 from emgctl.training.alignment import Alignment, align, gesture_patterns
 from emgctl.training.fit import fitted
 from emgctl.training.placement import as_worn_now, composed
-from emgctl.training.preparing import check_alike, is_dead, without_gaps
+from emgctl.training.preparing import check_alike, find_gestures, is_dead, without_gaps
 
 
 def add(profile: Profile, recordings: Sequence[Recording]) -> Profile:
     """The profile refitted with these labelled recordings too. They may bring new gestures."""
     old, new = stored_recordings(profile), [conformed(profile, recording) for recording in recordings]
+    if profile.method == SWITCH_METHOD and len(find_gestures([*old, *new])) > 1:
+        profile = replace(profile, method=USUAL_METHOD, recipe={}, preset=None)
     calibrations = profile.calibrations
     if profile.stream.emg:
         alignment = find_alignment(profile, old, new)

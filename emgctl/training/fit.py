@@ -6,7 +6,7 @@ from typing import Any
 
 from emgctl.errors import EmgctlError, did_you_mean, listed
 from emgctl.methods.contract import Job
-from emgctl.methods.registry import USUAL_METHOD, find_method, method_name
+from emgctl.methods.registry import find_method, method_name, usual_method
 from emgctl.options import LockRule, Tuning
 from emgctl.recognition.channels import pick_columns
 from emgctl.storage.profile import Calibration, Model, Profile
@@ -22,7 +22,7 @@ def train(
     *,
     lock: LockRule | None = None,
     channels: Sequence[int] | None = None,
-    method: str = USUAL_METHOD,
+    method: str | None = None,
     recipe: Mapping[str, Any] | None = None,
     preset: str | None = None,
     tuning: Tuning | None = None,
@@ -32,9 +32,13 @@ def train(
     """A new profile. `channels` count from 1. `report` also scores it on held-out trials, which takes longer."""
     recordings = in_one_order(recordings)
     stream = recordings[0].stream
+    picked = tuple(pick_columns(stream, channels))
+    if method is None:
+        n_gestures = len({cue.label for recording in recordings for cue in recording.cues()})
+        method = usual_method(n_gestures, len(set(picked) & set(stream.emg)))
     blank = Profile(
         stream=stream,
-        picked=tuple(pick_columns(stream, channels)),
+        picked=picked,
         model=Model((), (), 0),
         method=method_name(method),
         preset=preset,
@@ -54,6 +58,7 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     recordings = as_worn_now(recorded, [calibration.placement for calibration in profile.calibrations])
     realigned = any(kept.placement.turn or kept.placement.flipped for kept in profile.calibrations)
     gestures = find_gestures(recordings)
+    profile = replace(profile, lock=profile.lock.among(gestures))
     for gesture in (profile.lock.gesture, *profile.tuning.thresholds):
         if gesture and gesture not in gestures:
             raise EmgctlError(
@@ -79,4 +84,6 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     limits = find_health_limits([recording.columns(model.columns) for recording in recorded])
     profile = replace(profile, model=model, limits=limits)
     figures = held_out_report(profile, recordings, fit) if report else {}
+    if not method.needs_free:
+        figures["needs_free"] = False
     return replace(profile, report={**figures, "left_out": left_out, "warnings": warnings})

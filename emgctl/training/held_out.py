@@ -79,7 +79,7 @@ def advice(report: Mapping[str, Any]) -> list[str]:
         lines.append(
             f'Everyday movement fired "{gesture}". Record it firmer, or use a lock gesture or a lower --sensitivity.'
         )
-    if report["free_s"] < ENOUGH_FREE_S:
+    if report["free_s"] < ENOUGH_FREE_S and report.get("needs_free", True):
         lines.append(f'Add 30 s of everyday movement, labelled "{FREE}". Without it, many more movements will fire.')
     return lines
 

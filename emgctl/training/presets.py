@@ -31,6 +31,7 @@ class Cues:
     rest_s: float = 2.0
     repeats: int = 5
     free_s: float = 30.0
+    postures: bool = False  # the last rounds are made with the arm in other positions
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,11 @@ class Preset:
             cause = f"the preset {self.name} has {listed(self.methods)}." if self.name else "no preset is given."
             raise EmgctlError(f'there is no method "{name}"', cause=cause, fix=did_you_mean(name, known))
         return known[name]
+
+    def choose_to_train(self, name: str | None) -> tuple[str | None, Mapping[str, Any]]:
+        """As `choose`, but the method is None where neither the user nor the preset has named one."""
+        left_open = name in (None, "default") and self.methods == Preset("").methods
+        return (None, {}) if left_open else self.choose(name)
 
 
 def preset_names() -> list[str]:
@@ -147,9 +153,14 @@ def _gestures(document: Document, node: Node) -> dict[str, str]:
 
 def _cues(document: Document, node: Node, base: Cues) -> Cues:
     entries = document.table(node, "cues")
-    document.only(entries, ("cue", "rest", "repeats", "free"), "key")
+    document.only(entries, ("cue", "rest", "repeats", "free", "postures"), "key")
     changes: dict[str, Any] = {}
     for key, (_, value) in entries.items():
+        if key == "postures":
+            if (answer := document.text(value, key)) not in ("true", "false"):
+                raise document.error(value, f'cannot use "{answer}"', fix="write true or false.")
+            changes[key] = answer == "true"
+            continue
         if key == "repeats":
             changes[key] = _count(document, value, key, 1000)
             continue

@@ -31,12 +31,19 @@ def sit(does=lambda label, attempt: label, spoil=lambda samples, t: samples, **a
     return {name: shown[name] for name in GESTURES}, kept, prompts
 
 
-def test_five_gestures_take_about_90_seconds_with_typing_and_writing():
+def test_five_gestures_take_about_100_seconds_with_typing_and_writing():
     steps = plan.calibration(own_preset("abcde"))
-    assert 85 <= sum(step.seconds for step in steps) <= 95
+    assert 95 <= sum(step.seconds for step in steps) <= 105
     free = [step for step in steps if step.label == "free"]
     assert sum(step.seconds for step in free) == 30
     assert [step.instruction.split()[0] for step in free[:2]] == ["Type", "Write"]
+
+
+def test_the_last_two_rounds_are_made_in_other_postures():
+    steps = [step for step in plan.calibration(PRESET) if step.is_gesture or step.new_posture]
+    assert [n for n, step in enumerate(steps) if step.new_posture] == [12, 17]
+    assert {step.label for step in steps if step.new_posture} == {""}  # The move itself is not learnt as rest.
+    assert not any(step.new_posture for step in plan.practice(PRESET, 5))
 
 
 def test_each_round_has_every_gesture_in_a_new_order():

@@ -21,6 +21,7 @@ SET_UP = {
     "spans": (("flexion", "extension"), {}),
     "windows": (("flexion", "extension"), {}),
     "strokes": (("jump", "guard"), {"motion": motion_channels(1)}),
+    "switch": (("flexion",), {"channels": 1}),
 }
 pytestmark = pytest.mark.parametrize("name", METHODS)
 

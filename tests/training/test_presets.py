@@ -20,7 +20,8 @@ def test_a_ready_preset_is_complete_and_fits_its_mapping(name):
     preset = load_preset(name)
     assert preset.about
     assert preset.placement
-    assert preset.choose() == preset.choose("default") != preset.choose("paper")
+    assert preset.choose() == preset.choose("default")
+    assert name == "switch" or preset.choose() != preset.choose("paper")
     json.dumps(preset.methods)
     load_mapping(preset.mapping, Bus.discover(pytest.fail).catalogue, preset.gestures)
 
@@ -35,7 +36,8 @@ def test_the_smallest_preset_and_one_with_a_base(tmp_path):
     preset = own(tmp_path, "gestures: {no: Shake it, 010: Point}")
     assert (list(preset.gestures), preset.cues, preset.choose()) == (["no", "010"], Cues(), ("spans", {}))
     preset = own(tmp_path, "base: wrist\ncues: {repeats: 9}\nmethods: {mine: {window: 0.2, states: true}}")
-    assert (preset.name, preset.cues, list(preset.methods)) == ("own", Cues(repeats=9), ["default", "paper", "mine"])
+    assert preset.cues == Cues(repeats=9, postures=True)
+    assert (preset.name, list(preset.methods)) == ("own", ["default", "paper", "mine"])
     assert preset.choose("mine") == ("windows", {"window": 0.2, "states": True})
 
 
