@@ -149,16 +149,28 @@ void awaitSample(Sample &sample) {
 
 // ---- Any other board: analogRead, paced by micros() ----
 
+#if defined(CONFIG_IDF_TARGET_ESP32) && !defined(A1)
+// Most classic ESP32 boards have no A1 or A2. A name written as ::A1 comes from here only if the board lacks it.
+namespace spare {
+const uint8_t A1 = 34;
+const uint8_t A2 = 35;
+}
+using namespace spare;
+#define EMG_PIN(name) ::name
+#else
+#define EMG_PIN(name) name
+#endif
+
 const uint8_t PINS[] = {
 #ifdef EMG_PINS
     EMG_PINS
 #else  // Not every board has them all.
     A0,
 #if EMG_CHANNELS > 1
-    A1,
+    EMG_PIN(A1),
 #endif
 #if EMG_CHANNELS > 2
-    A2,
+    EMG_PIN(A2),
 #endif
 #if EMG_CHANNELS > 3
     A3,

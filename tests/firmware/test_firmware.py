@@ -1,3 +1,5 @@
+import subprocess
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from emgctl.sources.registry import open_source
 from support.boards import Board, assert_true_to, board_profile, board_signal, readings
 from support.simavr import compile_firmware, simulated
 from support.sources import read_rows
-from support.system import EMGCTL
+from support.system import EMGCTL, ROOT, need
 from support.x11 import running, wait_for, x_server
 
 
@@ -57,6 +59,38 @@ def test_settings_that_cannot_work_do_not_compile(build, settings, reason):
     built = compile_firmware(build, **settings)
     assert built.returncode != 0
     assert reason in built.stderr
+
+
+ESP32_CORE = """
+#include <stdint.h>
+#include <stdio.h>
+#define ESP32
+#define CONFIG_IDF_TARGET_ESP32 1
+struct { void begin(long) {} void write(uint8_t *, int) {} } Serial;
+unsigned long micros() { static unsigned long now; return now++; }
+void analogReadResolution(int) {}
+int analogRead(uint8_t pin) { return printf("%d ", pin); }
+void setup(), loop();
+int main() { setup(); loop(); }
+"""
+DEV_MODULE = "A0 = 36, A3 = 39, A4 = 32, A5 = 33"
+
+
+@pytest.mark.parametrize(
+    ("names", "settings", "pins"),
+    [
+        (DEV_MODULE, [], "36 34"),
+        (DEV_MODULE, ["-DEMG_CHANNELS=6", "-DEMG_BAUD=230400"], "36 34 35 39 32 33"),
+        ("A0 = 26, A1 = 25, A2 = 34", [], "26 25"),
+    ],
+)
+def test_it_finds_its_pins_on_a_classic_esp32(tmp_path, names, settings, pins):
+    """Debian has no core for the ESP32, so this computer runs the sketch, with the boards' names for their pins."""
+    need("g++", "g++")
+    (tmp_path / "core.h").write_text(f"{ESP32_CORE}static const uint8_t {names};")
+    sketch = ["-include", tmp_path / "core.h", "-x", "c++", ROOT / "firmware/emgctl_board/emgctl_board.ino"]
+    subprocess.run(["g++", "-Wall", "-Werror", *settings, *sketch, "-o", tmp_path / "sketch"], check=True)
+    assert subprocess.check_output([tmp_path / "sketch"], text=True).strip() == pins
 
 
 def test_a_gesture_on_the_pins_presses_a_key(build, tmp_path):
