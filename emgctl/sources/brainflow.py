@@ -1,6 +1,7 @@
 """`brainflow:BOARD`, with BrainFlow's own parameters, as in `brainflow:cyton,serial_port=/dev/ttyUSB0`."""
 
 import math
+import sys
 import time
 import warnings
 from contextlib import ExitStack, suppress
@@ -72,6 +73,10 @@ class _Board:
         name, *parts = request.argument.split(",")
         self.name = self._named(name)
         self.id = self._ids[self.name]
+        if self.name.startswith("gforce") and sys.platform != "win32":
+            cause = "BrainFlow has no driver for it on this system."
+            fix = "run emgctl on Windows, or send the signal from there by Lab Streaming Layer."
+            raise EmgctlError(f"the board {self.name} works only on Windows", cause=cause, fix=fix)
         options = _parse_options(self.name, parts)
         self.config: str = options.pop("config", "")
         self.kind = self.name  # whose rows it delivers
@@ -79,11 +84,11 @@ class _Board:
             self.kind = self._named(options["master_board"])
             options["master_board"] = self._ids[self.kind]
         self.layout: dict[str, Any] = api.BoardShim.get_board_descr(self._ids[self.kind])
-        if not self.layout.get("emg_channels"):
+        # Many amplifiers that are sold for muscles too, such as the PiEEG, list their inputs only as EEG.
+        self.inputs: list[int] = self.layout.get("emg_channels") or self.layout.get("eeg_channels", [])
+        if not self.inputs:
             raise EmgctlError(f"the board {self.kind} has no EMG channels", fix="use one that has, such as cyton.")
-        self.stream = Stream.numbered(
-            request.rate or float(self.layout["sampling_rate"]), len(self.layout["emg_channels"])
-        )
+        self.stream = Stream.numbered(request.rate or float(self.layout["sampling_rate"]), len(self.inputs))
         self.rows_in_file = None
         if self.name == "playback":
             options["file"] = str(Path(options["file"]).expanduser())
@@ -136,7 +141,7 @@ class _Session(Source):
         except self._failure as error:
             raise ConnectionError(str(error)) from error
         self.rows += data.shape[1]
-        samples: Samples = data[self._board.layout["emg_channels"]].T
+        samples: Samples = data[self._board.inputs].T
         return np.insert(samples, np.repeat(np.arange(len(samples)), self._missing_before(data)), np.nan, axis=0)
 
     def close(self) -> None:

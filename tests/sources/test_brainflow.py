@@ -32,7 +32,7 @@ def playback(path, board, number, counter):
     data[0] = counter
     data[BoardShim.get_timestamp_channel(number)] = 1.7e9 + np.arange(len(counter)) / 250
     DataFilter.write_file(data, str(path), "w")
-    return f"brainflow:playback,file={path},master_board={board}", data[BoardShim.get_emg_channels(number)].T
+    return f"brainflow:playback,file={path},master_board={board}", data[BoardShim.get_exg_channels(number)].T
 
 
 class TestContract(SourceContract):
@@ -57,8 +57,9 @@ def test_the_synthetic_board_gives_its_sines_with_nothing_lost():
     assert peaks[:3].tolist() == [5, 10, 15]
 
 
-def test_a_playback_gives_the_file_and_ends(tmp_path):
-    spec, expected = playback(tmp_path / "a.tsv", "cyton", 0, np.arange(230, 280) % 256)
+@pytest.mark.parametrize(("board", "number"), [("cyton", 0), ("pieeg", 56)])
+def test_a_playback_gives_the_file_and_ends(tmp_path, board, number):
+    spec, expected = playback(tmp_path / "a.tsv", board, number, np.arange(230, 280) % 256)
     with open_source(spec) as source:
         assert source.stream == Stream.numbered(250, 8)
         np.testing.assert_allclose(read_rows(source, 1000), expected)
@@ -104,7 +105,8 @@ def test_opening_a_board_twice_is_refused_and_harms_nothing():
         ("cyton", "brainflow:cyton,serial_port=/dev/ttyUSB0"),
         ("cyton,port=x", "did you mean"),
         ("cyton,serial_port={folder}/ttyUSB9", "there is no port"),
-        ("muse_2", "no EMG channels"),
+        ("emotibit", "no EMG channels"),
+        ("gforce_pro", "works only on Windows"),
         ("synthetic,timeout=soon", "timeout=NUMBER"),
         ("synthetic,master_board=cyton", "takes no master_board"),
         ("playback,file=a", "needs master_board"),
