@@ -5,19 +5,19 @@ import json
 from dataclasses import asdict
 
 from emgctl.cli.findings import print_finding
-from emgctl.diagnosis.devices import Device, find_armbands, find_devices
+from emgctl.diagnosis.devices import Device, find_devices, find_wireless
 from emgctl.errors import printable
 
 _ALWAYS = Device("sim", "a simulated arm")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--bluetooth", action="store_true", help="also listen for Myo armbands, for a few seconds")
+    parser.add_argument("--bluetooth", action="store_true", help="also listen for wireless sensors, for a few seconds")
     parser.add_argument("--json", action="store_true", help="print the list as JSON")
 
 
 def run(args: argparse.Namespace) -> int:
-    found = find_devices() + (find_armbands() if args.bluetooth else [])
+    found = find_devices() + (find_wireless() if args.bluetooth else [])
     devices = [*found, _ALWAYS]
     if args.json:
         print(json.dumps([asdict(device) for device in devices]))
@@ -31,5 +31,5 @@ def run(args: argparse.Namespace) -> int:
     if not found:
         print("\nNo sensor was found. Use a cable that carries data, and wake a Myo by moving it.")
     if not args.bluetooth:
-        print("Add --bluetooth to look for Myo armbands that have no dongle.")
+        print("Add --bluetooth to look for a MyoWare Wireless Shield, an NPG Lite, or a Myo with no dongle.")
     return 0

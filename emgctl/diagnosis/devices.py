@@ -9,7 +9,9 @@ from serial.tools.list_ports_common import ListPortInfo
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.sources import ports
-from emgctl.sources.myo.bluetooth import Bluetooth
+from emgctl.sources.ble.sensors import SENSORS
+from emgctl.sources.bluetooth import Bluetooth
+from emgctl.sources.myo.bluetooth import MYO
 
 _CYTON_DONGLE = (0x0403, 0x6015)  # FTDI's own id for the chip, so other devices have it too
 
@@ -26,14 +28,15 @@ def find_devices() -> list[Device]:
     return [_device(port) for port in ports.list_ports() if ports.could_be_a_sensor(port)]
 
 
-def find_armbands(seconds: float = 4.0) -> list[Device]:
-    """The Myo armbands that the computer's own Bluetooth hears in that time. Raises EmgctlError if it cannot scan."""
-    radio = Bluetooth()
-    try:
-        addresses = radio.scan(seconds, lambda _: False)
-    finally:
-        radio.close()
-    return [Device(f"myo:bluetooth,address={address}", "Myo armband") for address in sorted(addresses)]
+def find_wireless(seconds: float = 4.0) -> list[Device]:
+    """The sensors that the computer's own Bluetooth hears in that time. Raises EmgctlError if it cannot scan."""
+    kinds = {kind.signature: (f"ble:{name}", kind.title) for name, kind in SENSORS.items()}
+    kinds[MYO] = ("myo:bluetooth", "Myo armband")
+    radio, found = Bluetooth(*kinds), []
+    for address in sorted(radio.scan(seconds, lambda _: False)):
+        (source, title), name = kinds[radio.kinds[address]], radio.names[address]
+        found.append(Device(f"{source},address={address}", f'{title} "{name}"' if name else title))
+    return found
 
 
 def check_devices() -> list[Finding]:
@@ -47,7 +50,7 @@ def check_devices() -> list[Finding]:
             "no board or dongle is plugged in",
             "this computer has no USB or Bluetooth serial port.",
             "use a cable that carries data and not only power; a clone board may need the CH340 driver. "
-            "For a Myo with no dongle, run `emgctl devices --bluetooth`.",
+            "For a wireless sensor, run `emgctl devices --bluetooth`.",
         )
     ]
 

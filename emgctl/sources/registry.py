@@ -17,6 +17,7 @@ BUILT_IN = {
     "file": ("emgctl.sources.file", "FileSource"),
     "serial": ("emgctl.sources.serial", "SerialSource"),
     "myo": ("emgctl.sources.myo", "open_myo"),
+    "ble": ("emgctl.sources.ble", "BleSource"),
     "brainflow": ("emgctl.sources.brainflow", "BrainFlowSource"),
     "lsl": ("emgctl.sources.lsl", "LslSource"),
 }

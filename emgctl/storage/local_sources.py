@@ -7,7 +7,7 @@ _ELSEWHERE = r"(?i)[/\\]{2}(?!\.\\COM\d+\s*(,|$))|\?\?[/\\]"
 # BrainFlow's other boards may search the network, or listen to it, with no address given.
 _BRAINFLOW_BOARD = (
     r"(synthetic|playback(_file)?|cyton(_daisy)?|ganglion(_native)?|callibri_emg|gforce_(pro|dual)|freeeeg\d+"
-    r"|explore_(plus_)?\d+_chan|ant_neuro_ee_\d+|aavaa_v3|ironbci_32)(_board)?"
+    r"|explore_(plus_)?\d+_chan|ant_neuro_ee_\d+|aavaa_v3|ironbci_32|pieeg|neuropawn_knight)(_board)?"
 )
 _BRAINFLOW_OPTIONS = ("", "serial_port", "mac_address", "serial_number", "timeout", "file", "master_board", "config")
 
@@ -22,4 +22,4 @@ def is_local(spec: str) -> bool:
         known = all(option.partition("=")[0].strip() in _BRAINFLOW_OPTIONS for option in options)
         return known and bool(re.fullmatch(_BRAINFLOW_BOARD, board.strip().lower().replace("-", "_")))
     # Only a plugin knows what its argument means, and anything beyond a device's number could be a host.
-    return name in ("sim", "file", "serial", "myo") or bool(re.fullmatch(r"[1-9]?", argument))
+    return name in ("sim", "file", "serial", "myo", "ble") or bool(re.fullmatch(r"[1-9]?", argument))

@@ -9,7 +9,7 @@ import serial
 from serial.tools.list_ports_common import ListPortInfo
 
 from emgctl.cli import devices
-from emgctl.diagnosis.devices import check_devices, find_armbands
+from emgctl.diagnosis.devices import check_devices, find_wireless
 from emgctl.sources import ports
 from support.myo import Armband, fake_bleak
 from support.x11 import running, wait_for
@@ -59,7 +59,7 @@ def test_no_port_points_at_the_cable(show):
 
 
 def test_armbands_are_listed_on_request(show, monkeypatch):
-    monkeypatch.setattr(devices, "find_armbands", lambda: find_armbands(1))
+    monkeypatch.setattr(devices, "find_wireless", lambda: find_wireless(1))
     assert "myo:bluetooth,address=C8:00:00:00:00:01  Myo armband" in show(bluetooth=True)
 
 

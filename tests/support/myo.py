@@ -19,7 +19,7 @@ import bleak
 SERVICE = "d5060001-a904-deb9-4748-2c7f4a124842"
 EMG_HANDLES = (0x2B, 0x2E, 0x31, 0x34)
 _SWITCHES = {0x2C: 0x2B, 0x2F: 0x2E, 0x32: 0x31, 0x35: 0x34, 0x1D: 0x1C, 0x12: 0x11}
-_HANDLES = {
+HANDLES = {
     f"d506{short}-a904-deb9-4748-2c7f4a124842": handle
     for short, handle in {"0401": 0x19, "0402": 0x1C, "0105": 0x2B, "0205": 0x2E, "0305": 0x31, "0405": 0x34}.items()
 } | {"00002a19-0000-1000-8000-00805f9b34fb": 0x11}
@@ -29,6 +29,8 @@ MOTION = [0.5, -0.25, 1.0, 10.0, -20.0, 30.0]
 
 class Armband:
     """Its first channel counts samples up to 100, its second is `mark`, and its last two are the extremes."""
+
+    name = None
 
     def __init__(self, address="C8:2F:84:E5:88:AF", mark=1, battery=80):
         self.address, self.mark, self.battery = address, mark, battery
@@ -164,6 +166,10 @@ def _wire(address):
     return bytes.fromhex(address.replace(":", ""))[::-1]
 
 
+def _said(services):
+    return SimpleNamespace(service_uuids=services, local_name=None)
+
+
 def _checked(real):
     """Make a stand-in's methods refuse any call that the real class's signatures would refuse."""
 
@@ -204,10 +210,10 @@ def fake_bleak(*armbands, failure=None):
 
         async def _scan(self):
             while True:
-                self._detected(SimpleNamespace(address="11:22:33:44:55:66"), SimpleNamespace(service_uuids=[]))
+                self._detected(SimpleNamespace(address="11:22:33:44:55:66", name=None), _said([]))
                 for armband in armbands:
                     if armband.awake and not armband.connected:
-                        self._detected(armband, SimpleNamespace(service_uuids=[SERVICE]))
+                        self._detected(armband, _said([SERVICE]))
                 await asyncio.sleep(0.01)
 
     @_checked(bleak.BleakClient)
@@ -224,18 +230,18 @@ def fake_bleak(*armbands, failure=None):
             await self._task
 
         async def read_gatt_char(self, uuid):
-            assert _HANDLES[uuid] == 0x11
+            assert HANDLES[uuid] == 0x11
             return bytearray([self._armband.battery])
 
         async def write_gatt_char(self, uuid, data, response):
-            assert _HANDLES[uuid] == 0x19 and response
+            assert HANDLES[uuid] == 0x19 and response
             if not self._armband.connected:
                 raise bleak.exc.BleakError("Not connected")
             self._armband.command(data)
 
         async def start_notify(self, uuid, callback):
-            self._callbacks[_HANDLES[uuid]] = callback
-            self._armband.subscribed.add(_HANDLES[uuid])
+            self._callbacks[HANDLES[uuid]] = callback
+            self._armband.subscribed.add(HANDLES[uuid])
 
         async def _notify(self):
             while self._armband.connected and self._armband.awake:

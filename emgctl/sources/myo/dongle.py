@@ -10,9 +10,10 @@ from contextlib import suppress
 
 from emgctl.errors import EmgctlError
 from emgctl.sources import ports
+from emgctl.sources.bluetooth import Heard
 from emgctl.sources.myo import bgapi
 from emgctl.sources.myo.bgapi import Kind, Message
-from emgctl.sources.myo.protocol import BATTERY, EMG, IMU, SERVICE, Characteristic, Heard, Listener
+from emgctl.sources.myo.protocol import BATTERY, EMG, IMU, SERVICE, Characteristic, Listener
 
 ANSWER_S = 3.0
 _POLL_S = 0.05

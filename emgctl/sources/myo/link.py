@@ -9,7 +9,7 @@ from emgctl.errors import EmgctlError, listed
 from emgctl.events import Samples
 from emgctl.sources.base import Source
 from emgctl.sources.myo import protocol
-from emgctl.sources.myo.bluetooth import Bluetooth
+from emgctl.sources.myo.bluetooth import OwnRadio
 from emgctl.sources.myo.dongle import Dongle, dongle_ports
 from emgctl.sources.myo.merging import Band, Merger
 from emgctl.sources.myo.protocol import BATTERY, COMMAND, Connection, Radio
@@ -83,7 +83,7 @@ class MyoLink(Source):
         settings, radios = self._settings, list[Radio]()
         names = () if settings.bluetooth else settings.ports or dongle_ports()[: settings.n_bands]
         for name in names or [""]:
-            radios.append(Dongle(name) if name else Bluetooth())
+            radios.append(Dongle(name) if name else OwnRadio())
             self._opened.callback(radios[-1].close)
         return radios
 

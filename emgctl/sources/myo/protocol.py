@@ -1,8 +1,6 @@
 """What a Myo armband says and understands, whichever radio carries it."""
 
 import struct
-import threading
-import time
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
@@ -69,24 +67,3 @@ class Radio(Protocol):
 
     def close(self) -> None:
         """Disconnect every armband."""
-
-
-class Heard:
-    """The addresses that a scan gathers on one thread while another waits for them."""
-
-    def __init__(self) -> None:
-        self._addresses: list[str] = []
-        self._changed = threading.Condition()
-
-    def add(self, address: str) -> None:
-        with self._changed:
-            if address not in self._addresses:
-                self._addresses.append(address)
-                self._changed.notify()
-
-    def wait(self, seconds: float, enough: Callable[[list[str]], bool]) -> list[str]:
-        deadline = time.monotonic() + seconds
-        with self._changed:
-            while not enough(self._addresses) and (left_s := deadline - time.monotonic()) > 0:
-                self._changed.wait(min(left_s, 0.1))
-            return list(self._addresses)
