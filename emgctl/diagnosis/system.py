@@ -3,14 +3,16 @@
 These start and stop the desktop plugin, which knows its back ends best. Do not call them while a mapping runs.
 """
 
+import logging
 import os
 import sys
 from importlib import import_module, metadata
+from logging.handlers import BufferingHandler
 
 from emgctl.actions import defaults
 from emgctl.bus import Bus
 from emgctl.bus.plugin import describe
-from emgctl.diagnosis.finding import Finding, Severity
+from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 
 TEST_TEXT = "emgctl works"
@@ -25,7 +27,7 @@ def check_system(bus: Bus) -> list[Finding]:
     clash, no_uinput = _xlib_clash(), _use_desktop(bus, backend="uinput")
     if not os.environ.get("WAYLAND_DISPLAY"):
         return [clash or _check_keys(bus), _uinput(no_uinput)]
-    return [*filter(None, [clash]), _wayland(no_uinput)]
+    return [*filter(None, [clash]), _wayland(bus), _uinput(no_uinput)]
 
 
 def try_output(bus: Bus) -> Finding:
@@ -67,13 +69,21 @@ def _uinput(error: EmgctlError | None) -> Finding:
     return Finding("warning", title, error.cause or error.message, error.fix)
 
 
-def _wayland(no_uinput: EmgctlError | None) -> Finding:
-    if no_uinput is None:
-        return Finding("ok", "on Wayland, keys and clicks go through uinput")
-    severity: Severity = "warning" if os.environ.get("DISPLAY") else "problem"
-    reached = "only programs that run through Xwayland get" if severity == "warning" else "no program gets"
-    cause = f"Wayland needs uinput, and there is no access to it: {no_uinput.cause or no_uinput.message}"
-    return Finding(severity, f"on Wayland, {reached} keys", cause, no_uinput.fix)
+def _wayland(bus: Bus) -> Finding:
+    """The plugin logs the route that it takes. Starting it also has the desktop ask for consent now, not in a talk."""
+    heard, log = BufferingHandler(100), logging.getLogger("emgctl.desktop.route")
+    log.addHandler(heard)
+    log.setLevel(logging.INFO)
+    try:
+        error = _use_desktop(bus)
+    finally:
+        log.setLevel(logging.NOTSET)
+        log.removeHandler(heard)
+    if error or not heard.buffer:
+        return Finding.of(error) if error else Finding("ok", "keys and clicks can be sent")
+    route = heard.buffer[-1]
+    cause, fix = vars(route)["cause"], vars(route)["fix"]
+    return Finding("warning" if fix else "ok", f"on Wayland, keys and clicks go {route.getMessage()}", cause, fix)
 
 
 def _xlib_clash() -> Finding | None:

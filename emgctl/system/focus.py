@@ -1,8 +1,11 @@
 """Which window has the focus."""
 
+import itertools
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from importlib import import_module
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
@@ -50,14 +53,29 @@ class Focus:
 
 
 def _focused_windows() -> Iterator[Window]:
-    if not has_desktop():
-        raise OSError("there is no X display")
     if sys.platform == "win32":
         yield from _on_windows()
     elif sys.platform == "darwin":
         yield from _on_macos()
     else:
+        if os.environ.get("WAYLAND_DISPLAY"):
+            yield from _on_wayland()
+        if not has_desktop():
+            raise OSError(
+                "this desktop does not tell it" if os.environ.get("WAYLAND_DISPLAY") else "there is no display"
+            )
         yield from import_module("emgctl.system.x11").focused_windows()
+
+
+def _on_wayland() -> Iterator[Window]:
+    """Nothing, if the compositor does not tell, as GNOME and KDE do not. Xwayland then knows its own windows."""
+    wayland = import_module("emgctl.system.wayland")
+    try:
+        connection = wayland.Connection()
+    except OSError:
+        return
+    with closing(connection):
+        yield from itertools.starmap(Window, wayland.focused_windows(connection))
 
 
 def _on_windows() -> Iterator[Window]:

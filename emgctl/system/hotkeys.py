@@ -85,7 +85,10 @@ class Hotkeys:
     def _listener(self) -> AbstractContextManager[None]:
         on_x11 = sys.platform not in ("win32", "darwin")
         if on_x11 and os.environ.get("WAYLAND_DISPLAY"):
-            self._on_problem("on Wayland, the hotkeys work only while a program that uses Xwayland has the focus.")
+            self._on_problem(
+                "on Wayland, the hotkeys work only while a program that uses Xwayland has the focus. "
+                "Make a desktop shortcut for `emgctl lock --toggle`."
+            )
         module = import_module("emgctl.system.x11" if on_x11 else "emgctl.system.pynput_keys")
         listener: AbstractContextManager[None] = module.watch_keys({h.key for h in self._callbacks}, self._heard)
         return listener

@@ -1,4 +1,4 @@
-"""What a way of sending input must offer, and the choice between them."""
+"""What a way of sending input must offer, and how one is opened."""
 
 import logging
 import os
@@ -11,15 +11,13 @@ from importlib import import_module
 from typing import Protocol
 
 from emgctl import EmgctlError, Parameter
-from emgctl_desktop.uinput import check_access
 
 log = logging.getLogger("emgctl.desktop")
 
 # Each has a module NAME_backend with `connect() -> Backend`, imported only when chosen: some need a display.
-_THROUGH_X11 = ("pynput", "pyautogui")
-_NAMES = (*_THROUGH_X11, "uinput", "scancode")
+THROUGH_X11 = ("pynput", "pyautogui")
+_NAMES = (*THROUGH_X11, "uinput", "scancode", "wayland", "portal")
 BACKEND = Parameter("backend", str, "The way that input is sent.", default="auto", choices=("auto", *_NAMES))
-_XWAYLAND_ONLY = "this is a Wayland session, and only programs that run through Xwayland will get keys and clicks."
 _CLICK_S = 0.04  # Longer than a game's frame, and than what libinput takes for a bouncing switch.
 
 
@@ -62,33 +60,17 @@ def uses_x11() -> bool:
     return sys.platform not in ("win32", "darwin")
 
 
-def choose_backend(setting: str) -> str:
-    """The back end that a value of the `BACKEND` setting stands for here."""
-    if setting != "auto":
-        if setting in _THROUGH_X11 and _on_wayland() and os.environ.get("DISPLAY"):
-            warn_once(f"{_XWAYLAND_ONLY} To reach them all, use backend: auto.")
-        return setting
-    if not _on_wayland():
-        return "pynput"
-    try:
-        check_access()
-    except EmgctlError as error:
-        if not os.environ.get("DISPLAY"):
-            raise
-        warn_once(f"{_XWAYLAND_ONLY} To reach them all, emgctl needs uinput.\ncause: {error.cause}\nfix: {error.fix}")
-        return "pynput"
-    return "uinput"
-
-
 def open_backend(name: str) -> Backend:
     """Connect to the desktop, or say why that is not possible. For one thread at a time."""
-    if uses_x11() and name in _THROUGH_X11 and not os.environ.get("DISPLAY"):
+    if uses_x11() and name in THROUGH_X11 and not os.environ.get("DISPLAY"):
         raise EmgctlError(
             "there is no display to send keys to",
-            cause="this Wayland session has no Xwayland." if _on_wayland() else "DISPLAY is not set.",
+            cause="this Wayland session has no Xwayland." if on_wayland() else "DISPLAY is not set.",
             fix="run emgctl in a desktop session with backend: auto, "
             "or add --dry-run to see the actions without sending them.",
         )
+    if name in ("wayland", "portal") and not on_wayland():
+        raise EmgctlError(f"the {name} back end needs a Wayland session", fix="use backend: auto.")
     with redirect_stdout(sys.stderr):  # Xlib prints warnings to stdout, which may be carrying JSON.
         backend: Backend = import_module(f"emgctl_desktop.{name}_backend").connect()
     if sys.platform == "darwin" and not import_module("HIServices").AXIsProcessTrusted():
@@ -120,5 +102,5 @@ def warn_once(message: str) -> None:
     log.warning("warning: %s", message)
 
 
-def _on_wayland() -> bool:
+def on_wayland() -> bool:
     return uses_x11() and bool(os.environ.get("WAYLAND_DISPLAY"))

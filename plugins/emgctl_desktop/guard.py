@@ -8,7 +8,7 @@ from typing import Any
 from emgctl import if_killed
 from emgctl_desktop.backend import Backend, open_backend
 
-_SELF_RELEASING = ("uinput",)  # The device goes with the process, and its keys with it.
+_SELF_RELEASING = ("uinput", "portal")  # The device goes with the process, and its keys with it.
 
 
 def guarded(name: str, backend: Backend) -> Backend:

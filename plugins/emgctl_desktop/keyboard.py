@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 
-from emgctl_desktop.backend import Backend, Keys, choose_backend, open_backend, warn_once
+from emgctl_desktop.backend import Backend, Keys, open_backend, warn_once
+from emgctl_desktop.choice import choose_backend
 from emgctl_desktop.guard import guarded
 from emgctl_desktop.keys import KEY_OF_WHITESPACE, MODIFIERS, parse_chord
 

@@ -33,9 +33,9 @@ def shortcut(character: str, active: Layout, others: Sequence[Layout] = ()) -> S
 
     Under a layout such as Russian, programs take a key for what it bears in the user's Latin layout, or else a US one.
     """
-    if (stroke := typing(character, active)) or _is_latin(active) or not character.isascii():
+    if (stroke := typing(character, active)) or is_latin(active) or not character.isascii():
         return stroke
-    for layout in filter(_is_latin, others):
+    for layout in filter(is_latin, others):
         if stroke := typing(character, layout):
             return stroke
     return on_us_keyboard(character)
@@ -46,5 +46,5 @@ def on_us_keyboard(character: str) -> Stroke | None:
     return Stroke(LEVELS[character in UNSHIFTED], place) if place else None
 
 
-def _is_latin(layout: Layout) -> bool:
+def is_latin(layout: Layout) -> bool:
     return any("a" in characters[:1] for characters in layout.values())

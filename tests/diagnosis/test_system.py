@@ -6,6 +6,7 @@ import pytest
 from emgctl import EmgctlError, Parameter, hookimpl
 from emgctl.bus import Bus
 from emgctl.diagnosis.system import check_system, try_output
+from support.x11 import x_server
 
 
 class Desktop:
@@ -59,20 +60,17 @@ def test_a_display_that_fails_is_worse_than_none(monkeypatch, display, severity)
     assert [finding.severity for finding in check("auto")] == [severity, "ok"]
 
 
-@pytest.mark.parametrize(
-    ("display", "broken", "severity", "words"),
-    [
-        ("", (), "ok", "through uinput"),
-        ("x", ("uinput",), "warning", "Xwayland"),
-        ("", ("uinput",), "problem", "no program"),
-    ],
-)
-def test_wayland_needs_uinput(monkeypatch, display, broken, severity, words):
-    monkeypatch.setenv("WAYLAND_DISPLAY", "stand-in")
-    monkeypatch.setenv("DISPLAY", display)
-    (finding,) = check(*broken)
-    assert finding.severity == severity
-    assert words in finding.title
+@pytest.mark.parametrize(("has_xwayland", "severity"), [(True, "warning"), (False, "problem")])
+def test_wayland_with_no_route_gives_every_reason(monkeypatch, tmp_path, has_xwayland, severity):
+    monkeypatch.setattr("emgctl_desktop.uinput.NODE", tmp_path / "uinput")
+    monkeypatch.setenv("WAYLAND_DISPLAY", str(tmp_path / "gone"))
+    with x_server() as screen:
+        monkeypatch.setenv("DISPLAY", screen.name * has_xwayland)
+        route, _ = check_system(Bus.discover(pytest.fail))
+    assert (route.severity, "Xwayland" in route.title) == (severity, has_xwayland)
+    assert all(reason in route.cause for reason in ("compositor", "uinput", "portal"))
+    assert "xdg-desktop-portal-gnome" in route.fix
+    assert "modprobe uinput" in route.fix
 
 
 def test_the_xlib_clash_is_found_in_the_packages_records(tmp_path, monkeypatch):
