@@ -16,8 +16,15 @@ MAX_CHANNELS = 32
 MAX_LINE_BYTES = 1024
 _LABEL = re.compile(r"(\w*)[\"']?[\s:=]*$")
 _ENDS_LABEL = re.compile(rb"\w*\s*[:=]")
+_LETTER = re.compile(rb"[A-Za-z]")
 _JOINS = (b":", b"-", b"/")  # the parts of a time or a date
 _CLOCK_LABELS = frozenset({"t", "time", "timestamp", "ms", "us", "millis", "micros"})
+# What sketches print beside a muscle: the lines that steady a plot, and other sensors.
+_NO_MUSCLE = re.compile(
+    r"min|max|limit|thresh(old)?|batt(ery)?|temp(erature)?|rssi|marker|trigger|button|status|label|class|gesture"
+    r"|(a|g|acc|accel|gyr|gyro|mag)[xyz]|roll|pitch|yaw"
+)
+_REMARK = re.compile(rb"(?<=\d)[ \t,;]+[A-Za-z][A-Za-z !_-]*\s*$")
 _PROOF = 10  # samples
 _USUAL_SHARE = 0.7
 _FEWEST_CHANGES = 3  # of a reading. A date, an hour or a sensor's number makes fewer.
@@ -32,6 +39,7 @@ class Layout:
 
     def __init__(self, lines: Sequence[bytes], readings: Sequence[Sequence[float]], number: re.Pattern[bytes]) -> None:
         """`lines` are those of one sample, and `readings` holds many values of each number in it."""
+        self._lines = lines
         self.shapes, self.readings, self._number = tuple(parse(line, number)[0] for line in lines), readings, number
         words = [number.split(line)[::2] for line in lines]
         self._before = [piece for pieces in words for piece in pieces[:-1]]
@@ -42,8 +50,13 @@ class Layout:
         timed = {clock.column for clock in self.clocks}
         others = [n for n in range(self.width) if n not in timed and not self._is_part_of_a_name(n)]
         unlabelled = [n for n in others if not self._is_labelled_clock(n, after_clock=n - 1 in timed)]
-        self.columns = unlabelled or others or [self.width - 1]
+        muscles = [n for n in unlabelled if not _NO_MUSCLE.fullmatch(self._labels[n])]
+        self.columns = muscles or unlabelled or others or [self.width - 1]
         """Which numbers are readings."""
+        self.extras = [n for n in unlabelled if n not in self.columns]
+        """Which are labelled as something else, such as a threshold."""
+        self._letters = set(_LETTER.findall(b"".join(b"".join(shape) for shape in self.shapes)))
+        self._heads = {shape[:-1]: shape for shape in self.shapes if _is_distinct(shape)}
         self.clocks = [clock for clock in self.clocks if clock.column not in self.columns]
         self.channels = tuple(
             label if is_motion(label := self._labels[n]) and self._labels.count(label) == 1 else f"emg{place + 1}"
@@ -51,25 +64,36 @@ class Layout:
         )
 
     @classmethod
-    def learn(cls, lines: Iterable[bytes]) -> Self | None:
-        """The layout of these whole lines, if enough of them are alike. Headers and messages may be among them."""
-        lines = [line for line in lines if len(line) <= MAX_LINE_BYTES]
-        plain, numbered = cls._learn(lines, EVERY_NUMBER), None
-        if plain is None or any(map(_ENDS_LABEL.match, plain._after)):
-            numbered = cls._learn(lines, UNLESS_BEFORE_COLON)
-        # "Sensor 1: 512" and "Sensor 2: 498" may take turns, whereas "1200: 512" is a clock and a reading.
-        takes_turns = numbered and len(numbered.shapes) > (len(plain.shapes) if plain else 0)
-        layout = numbered if takes_turns else plain
-        return layout if layout and len(layout.columns) <= MAX_CHANNELS else None
+    def learn(cls, lines: Iterable[bytes], *, saved: bool = False) -> Self | None:
+        """The layout of these whole lines, if enough of them are alike. Headers and messages may be among them.
+
+        Lines that are `saved` in a file are all there is, so they may be few, and of any width.
+        """
+        lines = [line for line in lines if saved or len(line) <= MAX_LINE_BYTES]
+        proof = 1 if saved else _PROOF
+        layout = cls._learn_labels(lines, proof)
+        if layout is None and (plain := [_REMARK.sub(b"", line) for line in lines]) != lines:
+            layout = cls._learn_labels(plain, proof)
+            layout = layout if layout and all(map(_is_distinct, layout.shapes)) else None
+        return layout if layout and (saved or len(layout.columns) <= MAX_CHANNELS) else None
 
     @classmethod
-    def _learn(cls, lines: Sequence[bytes], number: re.Pattern[bytes]) -> Self | None:
+    def _learn_labels(cls, lines: Sequence[bytes], proof: int) -> Self | None:
+        plain, numbered = cls._learn(lines, EVERY_NUMBER, proof), None
+        if plain is None or any(map(_ENDS_LABEL.match, plain._after)):
+            numbered = cls._learn(lines, UNLESS_BEFORE_COLON, proof)
+        # "Sensor 1: 512" and "Sensor 2: 498" may take turns, whereas "1200: 512" is a clock and a reading.
+        takes_turns = numbered and len(numbered.shapes) > (len(plain.shapes) if plain else 0)
+        return numbered if takes_turns else plain
+
+    @classmethod
+    def _learn(cls, lines: Sequence[bytes], number: re.Pattern[bytes], proof: int) -> Self | None:
         parsed = [parse(line, number) for line in lines]
         order = [shape for shape, values in parsed if values]
         counts = Counter(order)
         most = max(counts.values(), default=0)
         usual = {shape for shape, count in counts.items() if count >= _USUAL_SHARE * most}
-        if most < _PROOF or len(usual) > MAX_CHANNELS or not all(is_text(b"".join(shape)) for shape in usual):
+        if most < proof or len(usual) > MAX_CHANNELS or not all(is_text(b"".join(shape)) for shape in usual):
             return None
         # A round begins with the label that sorts first, so that the channels keep their order from day to day.
         order = order[order.index(min(usual)) :]
@@ -88,7 +112,30 @@ class Layout:
         return cls([examples[shape] for shape in shapes], readings, number)
 
     def parse(self, line: bytes) -> tuple[Shape, list[float]]:
-        return parse(line, self._number)
+        """A word after the readings may come and go, as in "EMG: 512 FLEX"."""
+        shape, values = parse(line, self._number)
+        if shape not in self.shapes and (shape[-1] == b"" or _REMARK.search(line)):
+            shape = self._heads.get(shape[:-1], shape)
+        return shape, values
+
+    def is_message(self, line: bytes) -> bool:
+        """Whether a line of another shape is something that the sketch says, rather than a damaged sample."""
+        return not self._number.search(line) or (is_text(line) and not self._letters.issuperset(_LETTER.findall(line)))
+
+    def titles(self) -> dict[int, str]:
+        """The words before each number, for the numbers that are not themselves part of a label or a date."""
+        titles, n = {}, 0
+        for line in self._lines:
+            parts, words = self._number.split(line), b""
+            for before, number in zip(parts[::2], parts[1::2], strict=False):
+                words += before
+                if n not in self.columns and self._is_part_of_a_name(n):
+                    words += number
+                else:
+                    title = re.split(r"[,;|\t]", words.decode(errors="replace").rstrip())[-1]
+                    titles[n], words = title.strip(" :=<>{$#'\""), b""
+                n += 1
+        return titles
 
     @property
     def settled(self) -> bool:
@@ -124,6 +171,11 @@ class Layout:
     def _is_labelled_clock(self, n: int, *, after_clock: bool) -> bool:
         is_unit = after_clock and self._before[n].strip(b": ") in (b"ms", b"us")  # as in "1200 ms 512"
         return self._labels[n] in _CLOCK_LABELS and not is_unit
+
+
+def _is_distinct(shape: Shape) -> bool:
+    """Whether no message could begin like it, as "3 seconds left" begins like "512"."""
+    return len(shape) > 2 or bool(shape[0])
 
 
 def _label(before: bytes) -> str:

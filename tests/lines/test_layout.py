@@ -2,51 +2,12 @@ import numpy as np
 import pytest
 
 from emgctl.lines import Layout
+from support.sketches import CLOCKS, COUNTERS, WHOLE_SECONDS, printed
 from support.uart import sensor
-
-
-def printed(form, rate, start_s=1.46, seconds=2.5, reading=None):
-    """Lines from a format in which `v` is a reading and `n` counts them."""
-    reading = reading or sensor(70)
-    lines = []
-    for n in range(round(seconds * rate)):
-        t = start_s + n / rate + 1e-7
-        times = {"t": t, "ms": int(t * 1e3), "us": int(t * 1e6) // 4 * 4, "whole": int(t), "milli": int(t * 1e3) % 1000}
-        times |= {
-            "h": int(t) // 3600,
-            "m": int(t) // 60 % 60,
-            "s": int(t) % 60,
-            "int16": (int(t * 1e3) + 32768) % 65536,
-        }
-        lines += form.format(v=reading(), n=n, byte=(n + 200) % 256, turn=n % 10, **times).encode().split(b"\n")
-    return lines
 
 
 def readings(layout, lines):
     return np.array([[layout.parse(line)[1][n] for n in layout.columns] for line in lines])
-
-
-CLOCKS = [
-    "{ms},{v}",
-    "{v}\t{us}",
-    "{t:.3f} {v}",
-    "{t:.2f};{v}",
-    "DATA,{ms},{v}",
-    "time_ms:{ms},emg:{v}",
-    "Time (ms): {ms} EMG: {v}",
-    '{{"time":{ms},"emg":{v}}}',
-    '{{"emg": {v}, "uptime": {us}, "seq": {n}}}',
-    "{ms}: {v}",
-    "{ms}ms: {v}",
-    "{ms} ms {v}",
-    "[{ms}] {v}",
-    "{int16},{v}",
-    "{h}:{m}:{s}.{milli:03},{v}",
-    "{h:02}:{m:02}:{s:02}:{milli:03} -> {v}",
-    "2025-01-31T{h:02}:{m:02}:{s:02}.{milli:03}Z,{v}",
-]
-COUNTERS = ["{n},{v}", "{v},{byte}", "{turn} {v}", "#{n}: {v}"]
-WHOLE_SECONDS = ["{h}:{m}:{s},{v}", "{m}:{s} {v}", "{whole},{v}", "31/1/2025 {h}:{m}:{s},{v}", "{whole}: {v}"]
 
 
 @pytest.mark.parametrize("form", CLOCKS + COUNTERS + WHOLE_SECONDS)
@@ -126,3 +87,18 @@ def test_labels_turns_and_clocks_together(form, channels):
 
 def test_motion_keeps_its_name_in_json():
     assert Layout.learn(printed('{{"t":{ms},"emg":{v},"acc_x":{v}}}', 50)).channels == ("emg1", "acc_x")
+
+
+@pytest.mark.parametrize("form", ["min:0,max:1023,emg:{v}", "emg:{v} threshold:{v}", "ax:{v},emg:{v},temp:21"])
+def test_what_is_labelled_as_no_muscle_is_no_channel(form):
+    layout = Layout.learn(printed(form, 50))
+    assert [layout.titles()[n] for n in layout.columns] == ["emg"]
+
+
+@pytest.mark.parametrize("flexing", [10, 60])
+def test_a_word_after_the_readings_may_come_and_go(flexing):
+    lines = [line + b" FLEX!" * (n < flexing) for n, line in enumerate(printed("EMG: {v}", 50))]
+    layout = Layout.learn(lines)
+    assert {layout.parse(line)[0] for line in lines} == set(layout.shapes)
+    bare = Layout.learn(printed("{v}", 50))
+    assert bare.parse(b"3 seconds left")[0] not in bare.shapes

@@ -91,7 +91,7 @@ LAYOUTS = {
     "monitor": Layout("12:00:00.100 -> Starting\n" + rows("{day} -> {a}"), 1, 200),
     "monitor with titles": Layout("12:00:00.100 -> left,right\n" + rows("{day} -> {a},{b}"), 2, 200),
     "monitor with names": Layout("2: 7\n" + rows("{day} -> Sensor 1: {a} mV\tA1={b}"), 2, 200),
-    "monitor with a line each": Layout("Ready\n" + rows("millis: {ms}\nraw: {a}\nenv: {b}\n"), 2, 200),
+    "monitor with a line each": Layout("Ready\n" + rows("millis: {ms}\nenv: {a}\nraw: {b}\n"), 2, 200),
     "words with no colon": Layout(rows("EMG {a}"), 1, None),
     "old OpenBCI": Layout(
         "%OpenBCI Raw EEG Data\n%Sample Rate = 200.0 Hz\n" + rows("{wrap}, {a}, {b}, {c}, {d}, 0.1, 0.2, 0.9, {day}"),

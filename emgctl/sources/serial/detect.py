@@ -23,7 +23,7 @@ from emgctl.sources.serial.evidence import SlowLines, has_numbers, is_from_a_con
 from emgctl.sources.serial.framing import Framing
 from emgctl.sources.serial.rate import PAUSE_S
 from emgctl.sources.serial.settings import FRAMINGS, NAMED_ONLY, Settings
-from emgctl.sources.serial.text import TextFraming, line_ending
+from emgctl.sources.serial.text import CLOCK_S, TextFraming, line_ending
 
 BAUD_RATES = (115200, 9600, 230400, 57600, 250000, 500000, 1000000, 38400, 19200, 921600, 460800, 2000000, 74880, 4800)
 PATIENCE_S = 10.0  # for the first bytes, and then again for samples
@@ -34,7 +34,6 @@ _LIVELY_READS = 4  # in a turn
 _PLENTY_LINES = 500  # for ten samples of many lines each
 _MOST_LOST = 0.05
 _MOST_ALIKE = 4  # If more baud rates make sense, the port has no wire and any will do.
-_CLOCK_S = 2.5  # for two ticks of a clock in whole seconds
 _POLL_S = 0.05
 _EVIDENCE_BYTES = 1 << 14
 _KEPT_BYTES = 1 << 18
@@ -152,15 +151,15 @@ class Detector:
         if isinstance(framing, spiker.SpikerFraming):
             self._port.write(spiker.ASK_TYPE)
         began = heard_at = judged_at = time.monotonic()
-        deadline = began + 3 * _CLOCK_S
+        deadline = began + 3 * CLOCK_S
         while isinstance(framing, TextFraming) and not framing.layout.settled and not self._closing.is_set():
-            if judged_at > min(began + _CLOCK_S, deadline):
+            if judged_at > min(began + CLOCK_S, deadline):
                 break
             data, now = self._read(), time.monotonic()
             if data and now - heard_at > PAUSE_S:  # Those lines were left over from before the board restarted.
                 began, self._heard = now, data
             heard_at = now if data else heard_at
-            if now > judged_at + _TURN_S or now > began + _CLOCK_S:
+            if now > judged_at + _TURN_S or now > began + CLOCK_S:
                 framing, judged_at = TextFraming.recognise(self._heard) or framing, now
         return framing
 

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from typing import Self
 
 from emgctl.lines import MAX_LINE_BYTES, Layout, is_text
 from emgctl.sources.serial.framing import Framing
 
-_LETTER = re.compile(rb"[A-Za-z]")
+CLOCK_S = 2.5  # of lines, for two ticks of a clock in whole seconds
 _LEAST_LEAP = 50.0
 _MOST_SKIPPED = 10_000  # lines. A counter that leaps further has been set anew.
 
@@ -35,7 +34,6 @@ class TextFraming(Framing):
         self.layout, self.channels = layout, layout.channels
         self._places = {shape: place for place, shape in enumerate(layout.shapes)}
         self._ending, self._width = ending, layout.width
-        self._letters = set(_LETTER.findall(b"".join(b"".join(shape) for shape in layout.shapes)))
         self._ranges = {n: _Range(layout.readings[n]) for n in layout.columns}
         self._columns: list[int | None] = list(layout.columns)
         self._counter = next((clock.column for clock in layout.clocks if clock.counts), None)
@@ -53,10 +51,10 @@ class TextFraming(Framing):
         return cls(layout, line_ending(data)) if layout else None
 
     def fit_older_profile(self, channels: tuple[str, ...]) -> None:
-        """If the profile counted a clock as a channel, leave that one empty, so that the others keep their places."""
+        """If the profile counted more numbers as channels, give those too. A clock among them is left empty."""
         columns = self.layout.columns_by_label()
         if len(columns) == len(channels) and set(columns) > set(self.layout.columns):
-            self._columns = [n if n in self.layout.columns else None for n in columns]
+            self._columns = [n if n in self.layout.columns + self.layout.extras else None for n in columns]
             self.channels = channels
 
     def _decode(self, data: bytes) -> bytes:
@@ -88,10 +86,10 @@ class TextFraming(Framing):
 
     def _lines_lost(self, line: bytes, numbers: int) -> int:
         """How many lines of readings an odd one stands for: none if it is a message, two if a cut has joined them."""
-        if not (numbers and is_text(line)):
-            return min(numbers, 1)
-        if not self._letters.issuperset(_LETTER.findall(line)):
+        if self.layout.is_message(line):
             return 0
+        if not is_text(line):
+            return 1
         return 2 if numbers > self._per_line or len(line) > self._longest else 1
 
     def _weigh(self, row: list[float]) -> None:

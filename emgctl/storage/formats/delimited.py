@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,21 +20,37 @@ from emgctl.storage.formats.rows import Rows, not_a_number
 from emgctl.storage.formats.table import Table, contents_of
 from emgctl.storage.formats.text import DAY_S, as_western, is_legacy, is_missing, lines_of, number, stamp_seconds
 
+if TYPE_CHECKING:
+    from emgctl.storage.formats.monitor import Log
+
 _OWN_START = re.compile(r'time,(?:[^"\r\n]|"[^"]*")*+\n(?=0\.0+,)')
 
 
 def read_text(data: bytes, name: str, options: ReadOptions) -> Contents:
-    warnings: list[str] = []
-    lines, layout, kind = _located(lines_of(data, name), name, options, warnings)
+    lines = lines_of(data, name)
+    try:
+        return _read(lines, name, options, [])
+    except EmgctlError:
+        from emgctl.storage.formats.monitor import without_chatter
+
+        warnings: list[str] = []
+        if not _OWN_START.match("".join(lines[:20])) and (quiet := without_chatter(lines, warnings)):
+            with suppress(EmgctlError):
+                return _read(quiet, name, options, warnings)
+        raise
+
+
+def _read(lines: list[str], name: str, options: ReadOptions, warnings: list[str]) -> Contents:
+    lines, layout, log = _located(lines, name, options, warnings)
     label = roles.find_label(layout.titles, options.label_column, name)
     if options.label_column is None and label is not None and label + 1 in (options.columns or ()):
         label = None
     rows = Rows(lines, layout, name, label, ragged=sum(map(roles.names_clock, layout.titles[:3:2])) == 2)
     columns = rows.columns()
-    table = Table(kind, name, layout.titles, columns, label, _hints(layout), line_of=rows.line_of)
+    table = Table("table", name, layout.titles, columns, label, _hints(layout), line_of=rows.line_of)
     table.warnings = warnings + rows.warnings
     table.stamps = {n for n, kind in enumerate(layout.kinds) if kind == "stamp" and n != label}
-    table.ours = _is_ours(lines, layout, columns[0])
+    table.ours = not log and _is_ours(lines, layout, columns[0])
     if table.ours and options.label_column is None and label is not None and _is_channel(table, label):
         table.label = None
     for n, column in enumerate(columns):
@@ -43,17 +60,21 @@ def read_text(data: bytes, name: str, options: ReadOptions) -> Contents:
             columns[n] = _seconds(column)
         elif column.dtype == object and (layout.kinds[n] != "text" or roles.names_muscle(layout.titles[n])):
             columns[n] = _late_numbers(column, n, rows)
-    if table.ours:
+    if log:
+        table.kind = "serial monitor log"
+        table.left_out, table.clock_rate, table.keeps_motion = log.left_out, log.rate, True
+    elif table.ours:
         table.kind = "emgctl CSV"
-    else:
+    if not table.ours:
         from emgctl.storage.formats.foreign import stated_rate
 
         table.stated_rate = partial(stated_rate, lines, layout)
     return contents_of(table, options)
 
 
-def _located(lines: list[str], name: str, options: ReadOptions, warnings: list[str]) -> tuple[list[str], Layout, str]:
-    """The lines as a table, its layout, and what kind of file it is."""
+def _located(
+    lines: list[str], name: str, options: ReadOptions, warnings: list[str]
+) -> "tuple[list[str], Layout, Log | None]":
     if own := _OWN_START.match("".join(lines[:20])):
         # Names and labels may hold anything, line ends included, so nothing is left to detection.
         count = len(re.findall(r"\r\n|\r|\n", own[0]))
@@ -62,7 +83,7 @@ def _located(lines: list[str], name: str, options: ReadOptions, warnings: list[s
         lines = [",".join(["time"] * len(titles)) + "\n", *["\n"] * (count - 1), *lines[count:]]
         layout = find_layout(lines, name, ",")
         layout.start, layout.titles = count, [*titles, *layout.titles[len(titles) :]]
-        return lines, layout, "table"
+        return lines, layout, None
     from emgctl.storage.formats.foreign import locate  # Our own files are spared its start-up time.
 
     return locate(lines, name, options, warnings)

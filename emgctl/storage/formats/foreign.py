@@ -7,22 +7,25 @@ from emgctl.options import ReadOptions
 from emgctl.storage.formats import monitor, preamble
 from emgctl.storage.formats.layout import HEAD_LINES, Layout, find_layout
 
+_GREETING = re.compile(r"(?i)^(ready|start|begin|setup|init|connect|calibrat|hello|done|ok)|[.!]$")  # from a sketch
 
-def locate(lines: list[str], name: str, options: ReadOptions, warnings: list[str]) -> tuple[list[str], Layout, str]:
-    """The lines as a table, its layout, and what kind of file it is."""
+
+def locate(
+    lines: list[str], name: str, options: ReadOptions, warnings: list[str]
+) -> tuple[list[str], Layout, monitor.Log | None]:
+    """The lines as a table, its layout, and the serial log that they were, if so."""
     lines = preamble.without_other_sections(lines)
     if log := monitor.as_table(lines, name, warnings):
-        lines, titles = log
-        layout = find_layout(lines, name, "\t" if titles else None)
-        layout.titles = titles if titles and len(titles) == len(layout.titles) else layout.titles
-        return lines, layout, "serial monitor log"
+        layout = find_layout(log.lines, name, "\t" if log.titles else None)
+        layout.titles = log.titles if log.titles and len(log.titles) == len(layout.titles) else layout.titles
+        return log.lines, layout, log
     hint = re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', lines[0]) if lines else None
     layout = find_layout(lines, name, hint[1] if hint else None)
     if not hint and 2 not in (options.columns or ()) and _is_one_column(lines, layout):
         warnings.append("it is read as one column with decimal commas; if there are two, give --columns 1,2.")
         layout = find_layout(lines, name, ";")
     layout.titles = preamble.stated_titles(lines[: layout.start], layout) or layout.titles
-    return lines, layout, "table"
+    return lines, layout, None
 
 
 def _is_one_column(lines: Sequence[str], layout: Layout) -> bool:
@@ -32,7 +35,8 @@ def _is_one_column(lines: Sequence[str], layout: Layout) -> bool:
     head = [line.strip() for line in lines[layout.start : HEAD_LINES] if line.strip()]
     if not all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in head):
         return False
-    titled = layout.start > 0 and len(lines[layout.start - 1].split()) == 1
+    above = lines[layout.start - 1] if layout.start else ""
+    titled = len(above.split()) == 1 and not _GREETING.search(above.strip())
     return titled or any(re.search(r",0\d|^-0,", line) for line in head)
 
 

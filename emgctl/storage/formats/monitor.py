@@ -1,41 +1,50 @@
-"""Serial monitor logs, rewritten as a table with every line where it was."""
+"""Saved serial logs, rewritten as a table with every line where it was. `emgctl.lines` reads them as it would live."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 from emgctl.errors import EmgctlError
+from emgctl.lines import Layout, is_text
+from emgctl.storage.formats import roles
+from emgctl.storage.formats.contents import Role
 from emgctl.storage.formats.layout import HEAD_LINES, find_separator, probe_lines, split
-from emgctl.storage.formats.text import is_value
+from emgctl.storage.formats.preamble import stated_rate
+from emgctl.storage.formats.text import as_western, is_value
 
 _STAMP = re.compile(r"\s*\[?(\d\d?:\d\d:\d\d(?:[.,:]\d+)?)(?:\]|\s*-?>)[ ]?")
-# A number that is not part of a name, as those of "A0" and "Sensor 1:" are.
-_NUMBER = re.compile(r"(?<![\w.])([-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?|nan)(?![\d.]|\s?[:=])")
 _NAMED = re.compile(r"[^\W\d][\w)\]]{0,40}(?: \d+)?[ '\"]?[:=]\s*[-+]?\d+(?![\d:])")
+_MARKED = re.compile(r"[<>$#*@!][-+]?\d|\d+ ?: [-+]?\d|\d+([:/]\d+)+\s*$")  # as "<512,498>", "0: 512" and "512/498"
 _BRACKETED = re.compile(r"[\[(]\s*-?\d[-\d.,\s]*[\])]|^b'")  # Python's lists, tuples and bytes, as printed
-_MOST_LINES_A_SAMPLE = 16
-
-Shape = tuple[str, ...]  # the words before each number of a line
+_LEARNING_LINES = 5000
 
 
-def as_table(lines: list[str], name: str, warnings: list[str]) -> tuple[list[str], list[str] | None] | None:
-    """The rewritten lines, with their titles if the log names its values. None if this is no log."""
-    probe = probe_lines(lines)
+@dataclass
+class Log:
+    lines: list[str]
+    titles: list[str] | None = None  # if the lines were cut into numbers here
+    left_out: dict[int, Role] = field(default_factory=dict)  # the columns that a live line has no channel for
+    rate: float | None = None  # by a clock that takes several columns
+
+
+def as_table(lines: list[str], name: str, warnings: list[str]) -> Log | None:
+    """None if the file is no log, or is one that already is a table."""
+    probe = probe_lines(lines) or lines[:HEAD_LINES]
 
     def mostly(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(line[:200])) for line in probe) > len(probe)
 
     stamped, bracketed = mostly(_STAMP.match), mostly(_BRACKETED.search)
-    named = mostly(lambda line: _NAMED.search(line) and not _is_row(_unstamped(line)[1]))
-    if not (stamped or named or bracketed):
+    worded = mostly(lambda line: _MARKED.match(text := _unstamped(line)[1]) or _is_named(text))
+    if not (stamped or worded or bracketed):
         return None
     parts = [_unstamped(line) if stamped else ("", line) for line in lines]
-    if named:
-        return _named(parts, stamped, name, warnings)
+    if worded and (layout := _learn([text for _, text in parts])):
+        return _by_layout(layout, parts, stamped, name, warnings)
     if bracketed:
         parts = [(stamp, re.sub(r"""^b'|\\[rn]|[\[\]()"']""", "", text)) for stamp, text in parts]
     if not stamped:
-        return [text for _, text in parts], None
+        return Log([text for _, text in parts])
     separator = find_separator(probe_lines([text for _, text in parts]))
     rows, messages, begun = [], [], False
     for n, (stamp, text) in enumerate(parts, 1):
@@ -46,7 +55,29 @@ def as_table(lines: list[str], name: str, warnings: list[str]) -> tuple[list[str
         begun = begun or sample
         rows.append(f"{stamp if begun else 'time'}{separator}{text}" if text.strip() else "\n")
     _note_messages(messages, warnings)
-    return rows, None
+    return Log(rows)
+
+
+def without_chatter(lines: list[str], warnings: list[str]) -> list[str] | None:
+    """A table with a board's boot noise and messages blanked. None if it has none."""
+    if not (layout := _learn(lines)):
+        return None
+    probe, begun, chatter = probe_lines(lines), False, []
+    separator = find_separator(probe)
+    width = len(split(probe[len(probe) // 2], separator)) if probe else 0
+    for n, line in enumerate(lines, 1):
+        cells, said = split(line, separator), _bytes(line)
+        has_values = any(map(is_value, cells))
+        if begun:
+            odd = line[0].isalpha() and not has_values and layout.is_message(said)
+        else:
+            is_header = len(cells) == width > 1 and not has_values
+            begun = is_header or layout.parse(said)[0] in layout.shapes
+            odd = not begun and (has_values or not is_text(said)) and not stated_rate([line], separator, "")
+        chatter += [n] * odd
+    _note_messages(chatter, warnings)
+    blanked = set(chatter)
+    return ["\n" if n in blanked else line for n, line in enumerate(lines, 1)] if chatter else None
 
 
 def _unstamped(line: str) -> tuple[str, str]:
@@ -54,46 +85,62 @@ def _unstamped(line: str) -> tuple[str, str]:
     return (match[1].replace(",", "."), line[match.end() :]) if match else ("", line)
 
 
-def _is_row(text: str) -> bool:
-    """Whether it begins with a bare value, and so is a table's row with some text in it."""
-    return is_value(re.split(r"[,;\t]", text)[0])
+def _is_named(text: str) -> bool:
+    """A line that begins with a bare value is a table's row with some text in it."""
+    return bool(_NAMED.search(text)) and not is_value(re.split(r"[,;\t]", text)[0])
 
 
-def _parsed(text: str) -> tuple[Shape, list[str]]:
-    pieces = _NUMBER.split(text)
-    words = (re.split(r"[,;|\t]", piece.rstrip())[-1].strip(" :=>{'\"") for piece in pieces[:-1:2])
-    return tuple(words), pieces[1::2]
+def _bytes(line: str) -> bytes:
+    """As the board sent it, unless an editor has since saved it in an old code page."""
+    return as_western(line).encode(errors="replace").strip()
 
 
-def _named(
-    parts: Sequence[tuple[str, str]], stamped: bool, name: str, warnings: list[str]
-) -> tuple[list[str], list[str]]:
-    """Lines such as "EMG: 512", where one sample may take several lines with different names."""
-    parsed = [_parsed(text) for _, text in parts]
-    counts = Counter(shape for shape, _ in parsed[:HEAD_LINES] if shape)
-    most = max(counts.values(), default=0)
-    cycle = [shape for shape, count in counts.items() if count > 0.6 * most][:_MOST_LINES_A_SAMPLE]
-    last = max((n for n, (_, text) in enumerate(parts) if text.strip()), default=0)
-    rows, messages, turn, begun = ["\n"] * len(parts), [], 0, False
-    cells: list[str] = []
-    for n, (shape, numbers) in enumerate(parsed):
-        if cycle and shape == cycle[turn]:
-            cells += numbers
-            turn, begun = (turn + 1) % len(cycle), True
-            if not turn:
-                rows[n], cells = "\t".join([parts[n][0]] * stamped + cells) + "\n", []
-        elif not begun or not parts[n][1].strip():
+def _learn(lines: Sequence[str]) -> Layout | None:
+    return Layout.learn(map(_bytes, lines[:_LEARNING_LINES]), saved=True)
+
+
+def _by_layout(layout: Layout, parts: Sequence[tuple[str, str]], stamped: bool, name: str, warnings: list[str]) -> Log:
+    titles = layout.titles()
+    rows = ["\n"] * len(parts)
+    for n, numbers in _samples(layout, [_bytes(text) for _, text in parts], name, warnings):
+        rows[n] = "\t".join([parts[n][0]] * stamped + [repr(numbers[k]).removesuffix(".0") for k in titles]) + "\n"
+    clocks = [clock.column for clock in layout.clocks if not clock.counts]
+    counters = [clock.column for clock in layout.clocks if clock.counts]
+    left_out: dict[int, Role] = {}
+    for place, (k, title) in enumerate(titles.items(), stamped):
+        if k not in layout.columns and k not in layout.extras:
+            is_clock = [k] == clocks or (roles.names_clock(title) and len(clocks) < 2)
+            left_out[place] = "clock" if is_clock else "counter" if k in counters else "other"
+        elif k in layout.extras and not roles.names_motion(title):
+            left_out[place] = "other"
+    rate = layout.rate()
+    return Log(rows, ["time"] * stamped + list(titles.values()), left_out, rate and float(f"{rate:.4g}"))
+
+
+def _samples(layout: Layout, lines: list[bytes], name: str, warnings: list[str]) -> Iterator[tuple[int, list[float]]]:
+    """The numbers of each sample, with its last line. A sample may take several lines, and begin with any of them."""
+    last = max(n for n, line in enumerate(lines) if line)
+    places, messages = {shape: place for place, shape in enumerate(layout.shapes)}, []
+    due: int | None = None
+    found: dict[int, list[float]] = {}
+    for n, line in enumerate(lines):
+        shape, numbers = layout.parse(line)
+        if (place := places.get(shape)) is not None and due in (None, place):
+            found[place], due = numbers, (place + 1) % len(places)
+            if len(found) == len(places):
+                yield n, [number for _, numbers in sorted(found.items()) for number in numbers]
+                found = {}
+        elif due is None or not line:
             continue
         elif n == last:
             warnings.append(f"line {n + 1}, the last, is cut short and is left out.")
-        elif not numbers and not any(word and word in parts[n][1] for word in cycle[turn]):
+        elif place is None and layout.is_message(line) and not line.startswith(layout.shapes[due][0] or b"\n"):
             messages.append(n + 1)
         else:
             raise EmgctlError("this line is unlike the others", place=f"{name}:{n + 1}", fix="mend it, or delete it.")
     _note_messages(messages, warnings)
-    return rows, ["time"] * stamped + [word for shape in cycle for word in shape]
 
 
 def _note_messages(lines: list[int], warnings: list[str]) -> None:
     if lines:
-        warnings.append(f"lines with no number are left out: {len(lines)}, from line {lines[0]}.")
+        warnings.append(f"lines that are no samples are left out: {len(lines)}, from line {lines[0]}.")

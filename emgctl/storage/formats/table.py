@@ -31,6 +31,9 @@ class Table:
     hints: list[str] = field(default_factory=list)  # each title with its unit and its device, if there are such
     stamps: set[int] = field(default_factory=set)  # the columns that were times of day, and are now seconds
     ours: bool = False
+    left_out: dict[int, Role] = field(default_factory=dict)  # the columns that are known to be no channels
+    keeps_motion: bool = False
+    clock_rate: float | None = None  # by a clock that is no single column
     stated_rate: Callable[[int], float | None] = lambda _: None  # of a column
     line_of: Callable[[int], int] = lambda row: row + 1
     warnings: list[str] = field(default_factory=list)
@@ -73,6 +76,8 @@ def contents_of(table: Table, options: ReadOptions) -> Contents:
 def _role(table: Table, n: int) -> Role:
     if n == table.label:
         return "label"
+    if n in table.left_out:
+        return table.left_out[n]
     if n in table.stamps or (table.ours and n == 0):
         return "clock"
     if table.columns[n].dtype == object:
@@ -109,7 +114,7 @@ def _asked(table: Table, numbers: tuple[int, ...], found: list[Role]) -> list[in
 def _chosen(table: Table, found: list[Role]) -> list[int]:
     signal = [n for n, role in enumerate(found) if role == "signal"]
     motion = [n for n, role in enumerate(found) if role == "motion"]
-    if "time" in map(str.casefold, table.titles):  # Motion that is named in our way belongs to the recording.
+    if table.keeps_motion or "time" in map(str.casefold, table.titles):  # if it is named in our way
         signal = sorted(
             signal + [n for n in motion if (is_motion if table.ours else roles.is_own_motion)(table.titles[n])]
         )
@@ -183,7 +188,7 @@ def _may_be_labels(title: str, column: NDArray[Any]) -> bool:
 def _rate(table: Table, signal: int, clock: int | None, board: float | None) -> tuple[float | None, str | None]:
     stated = table.stated_rate(signal)
     if clock is None:
-        return stated, "the header" if stated else None
+        return stated or table.clock_rate, "the header" if stated else "the clock" if table.clock_rate else None
     times = table.columns[clock]
     unit, guessed = (1.0, False) if table.ours or clock in table.stamps else unit_of(table.hint(clock), times)
     timing = timing_of(times if table.ours else (times - times[np.isfinite(times).argmax()]) * unit)

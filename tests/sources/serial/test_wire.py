@@ -99,6 +99,12 @@ def test_an_older_profile_that_left_out_the_clock_by_number_keeps_its_channel(mo
     assert_near(samples[:, 1:], [100, 700])
 
 
+def test_an_older_profile_that_counted_a_threshold_still_gets_it(monkeypatch):
+    reading = sensor(100)
+    uart = board(lambda *_: f"emg:{reading()},threshold:300", 0.01, 115200)
+    assert_near(uart.rows(uart.open(monkeypatch, expected=Stream.numbered(100, 2)), 0.2), [100, 300])
+
+
 @pytest.mark.parametrize("level", [5, 40, 120])
 def test_an_unpaced_sketch_has_one_rate_whatever_its_numbers(monkeypatch, level):
     rest, effort = sensor(level, 1), sensor(600)
