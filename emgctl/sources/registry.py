@@ -16,6 +16,7 @@ BUILT_IN = {
     "sim": ("emgctl.sources.sim", "SimSource"),
     "file": ("emgctl.sources.file", "FileSource"),
     "serial": ("emgctl.sources.serial", "SerialSource"),
+    "stdin": ("emgctl.sources.stdin", "open_stdin"),
     "myo": ("emgctl.sources.myo", "open_myo"),
     "ble": ("emgctl.sources.ble", "BleSource"),
     "brainflow": ("emgctl.sources.brainflow", "BrainFlowSource"),

@@ -1,8 +1,9 @@
-"""One connection to a board, from opening the port until it is closed or the board goes."""
+"""Samples from bytes as they arrive, and one connection to a board that is read in that way."""
 
 import math
 import threading
 import time
+from abc import abstractmethod
 from contextlib import suppress
 
 import numpy as np
@@ -12,6 +13,7 @@ from emgctl.events import Samples, Stream
 from emgctl.sources.base import Source
 from emgctl.sources.ports import PORT_ERRORS, open_port, read_waiting
 from emgctl.sources.serial.detect import BAUD_RATES, Detector
+from emgctl.sources.serial.framing import Framing
 from emgctl.sources.serial.rate import RateMeter, rounded
 from emgctl.sources.serial.settings import Settings
 from emgctl.sources.serial.steady import Steady, full_speed, stretched
@@ -27,49 +29,37 @@ _MOST_STRETCH = 1.7  # as from "5" to "1023". Any more is another sketch.
 _USUAL_DIGITS = 3
 
 
-class SerialLink(Source):
-    """`rate` is taken on trust. `expected_rate` is taken if a short measurement bears it out.
+class FramedLink(Source):
+    """Decodes live bytes, and finds their rate. A subclass gives `_bytes`, and calls `_begin` once it knows the format.
 
     Text that comes at a somewhat different rate is brought to the expected one, since few sketches are paced.
-    `expected_channels` are those of a profile.
     """
 
-    def __init__(
+    baud: int | None = None
+
+    @abstractmethod
+    def _bytes(self, timeout_s: float) -> bytes:
+        """What has come, after waiting at most so long. Raises EOFError or OSError when no more will."""
+
+    def _begin(
         self,
-        settings: Settings,
+        framing: Framing,
+        heard: bytes,
+        name: str,
         closing: threading.Event,
-        *,
         rate: float | None,
-        expected_rate: float | None,
-        expected_channels: tuple[str, ...] = (),
+        usual: float | None,
     ) -> None:
-        self._port = open_port(settings.port, settings.baud or BAUD_RATES[0], 0)
-        self._recognised = False
-        self.meter, self._byte_meter = RateMeter(), RateMeter()
+        """`rate` is taken on trust. The `usual` one is taken if a short measurement bears it out."""
+        self.framing, self.meter, self._byte_meter = framing, RateMeter(), RateMeter()
         self._steady: Steady | None = None
-        self._wire_is_full, self._bytes_counted = False, 0
+        self._wire_is_full = False
         self._rate = self._waited_s = self._status_due = 0.0
-        try:
-            self.framing, heard = Detector(self._port, settings, closing, any_rate=bool(rate)).run()
-            self.baud, self._recognised = self._port.baudrate, True
-            if isinstance(self.framing, TextFraming):
-                self.framing.fit_older_profile(expected_channels)
-            self._early, self._bytes_counted = self.framing.feed(heard), self.framing.bytes_read
-            self._rate = rate or self._find_rate(settings.port, expected_rate, closing)
-            if isinstance(self.framing, TextFraming) and not rate:
-                self._keep_steady(self.framing, heard, expected_rate)
-        except PORT_ERRORS as error:
-            self.close()
-            raise EmgctlError(
-                f"lost {settings.port} while listening to it",
-                cause=str(error),
-                fix="check the cable, and close any other program that reads the port.",
-            ) from error
-        except BaseException:
-            self.close()
-            raise
-        self.stream = Stream(float(self._rate), self.framing.channels)
-        self._early = self._early[-round(_BACKLOG_S * self._rate) - 1 :]
+        self._early, self._bytes_counted = framing.feed(heard), framing.bytes_read
+        self._rate = rate or self._find_rate(name, usual, closing)
+        if isinstance(framing, TextFraming) and not rate:
+            self._keep_steady(framing, heard, usual)
+        self.stream = Stream(float(self._rate), framing.channels)
         self._describe()
 
     def read(self, timeout_s: float) -> Samples:
@@ -88,18 +78,11 @@ class SerialLink(Source):
         early, self._early = self._early, self._early[:0].copy()
         return early
 
-    def close(self) -> None:
-        with suppress(*PORT_ERRORS):
-            if self._recognised and self.framing.farewell:
-                self._port.write(self.framing.farewell)
-        with suppress(*PORT_ERRORS):
-            self._port.close()
-
     def _receive(self, timeout_s: float) -> Samples:
         now = time.monotonic()
         deadline = now + timeout_s
         while True:
-            data = read_waiting(self._port, max(0.0, deadline - now))
+            data = self._bytes(max(0.0, deadline - now))
             began, now = now, time.monotonic()
             self._waited_s += now - began
             samples = self.framing.feed(data, round(self._waited_s * self._rate))
@@ -122,7 +105,7 @@ class SerialLink(Source):
                 raise EmgctlError(
                     f"cannot measure the sample rate on {name}",
                     cause="the samples stopped, or come with pauses of a second or more.",
-                    fix="have the sketch send steadily, 50 times a second or more, or give --rate.",
+                    fix="have it send steadily, 50 times a second or more, or give --rate.",
                 )
             self._early = np.concatenate([self._early[-_MEASURING_ROWS:], self._receive(_POLL_S)])
         return rate
@@ -137,7 +120,7 @@ class SerialLink(Source):
     def _keep_steady(self, framing: TextFraming, heard: bytes, expected: float | None) -> None:
         """On a full wire the rate follows the digits printed, so take the one that numbers of three digits give."""
         measured = rate = self._rate
-        speed = full_speed(self.baud, self._byte_meter.glance() or 0)
+        speed = self.baud and full_speed(self.baud, self._byte_meter.glance() or 0)
         if speed:
             lines = whole_lines(heard)
             rounds = sum(framing.layout.parse(line)[0] == framing.layout.shapes[0] for line in lines)
@@ -153,6 +136,51 @@ class SerialLink(Source):
     def _describe(self) -> None:
         self._status_due = time.monotonic() + _STATUS_EVERY_S
         measured, lost = self.meter.rate(), self.framing.lost
-        self.status = f"{self.framing.name} at {self.baud} baud, {self._rate:g} Hz"
+        self.status = self.framing.name + f" at {self.baud} baud" * bool(self.baud) + f", {self._rate:g} Hz"
         self.status += f" ({'evened out from' if self._steady else 'measured'} {measured:.0f})" if measured else ""
         self.status += f", {lost} lost" if lost else ""
+
+
+class SerialLink(FramedLink):
+    """From opening the port until it is closed or the board goes. `expected_channels` are those of a profile."""
+
+    baud: int
+
+    def __init__(
+        self,
+        settings: Settings,
+        closing: threading.Event,
+        *,
+        rate: float | None,
+        expected_rate: float | None,
+        expected_channels: tuple[str, ...] = (),
+    ) -> None:
+        self._port = open_port(settings.port, settings.baud or BAUD_RATES[0], 0)
+        self._recognised = False
+        try:
+            framing, heard = Detector(self._port, settings, closing, any_rate=bool(rate)).run()
+            self.baud, self._recognised = self._port.baudrate, True
+            if isinstance(framing, TextFraming):
+                framing.fit_older_profile(expected_channels)
+            self._begin(framing, heard, settings.port, closing, rate, expected_rate)
+        except PORT_ERRORS as error:
+            self.close()
+            raise EmgctlError(
+                f"lost {settings.port} while listening to it",
+                cause=str(error),
+                fix="check the cable, and close any other program that reads the port.",
+            ) from error
+        except BaseException:
+            self.close()
+            raise
+        self._early = self._early[-round(_BACKLOG_S * self._rate) - 1 :]
+
+    def close(self) -> None:
+        with suppress(*PORT_ERRORS):
+            if self._recognised and self.framing.farewell:
+                self._port.write(self.framing.farewell)
+        with suppress(*PORT_ERRORS):
+            self._port.close()
+
+    def _bytes(self, timeout_s: float) -> bytes:
+        return read_waiting(self._port, timeout_s)
