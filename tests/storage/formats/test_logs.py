@@ -66,3 +66,8 @@ def test_a_log_keeps_the_lines_with_a_word_after_them_and_its_labels(saved):
     lines = [b"emg: %d, label: %d%s" % (n * n % 17, n // 20, b" FLEX" * (n >= 20)) for n in range(40)]
     log = saved(lines)
     assert (log.samples.shape, log.labels.tolist()) == ((40, 1), ["0"] * 20 + ["1"] * 20)
+
+
+def test_the_data_that_begins_each_line_is_no_label(saved):
+    log = saved([b"CLEARDATA", b"LABEL,Clock,Left", *printed("DATA,{ms},{v}", 50)])
+    assert (log.channels, log.rate, log.labels) == (("Left",), 50, None)
