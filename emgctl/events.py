@@ -16,6 +16,7 @@ EventType = Literal["start", "update", "end", "value", "rejected", "unlock", "lo
 REST = "rest"
 FREE = "free"
 NOT_GESTURES = ("", REST, FREE)
+POINTING = ("point_x", "point_y")  # the values that say how fast the arm swings to the right, and up
 _MOTION_PREFIXES = ("acc_", "gyro_", "quat_", "mag_")
 
 

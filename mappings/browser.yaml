@@ -1,12 +1,15 @@
 # Reading in a web browser, which must have the focus. The pointer must be over the page.
 name: Browser
 
+lock: {unlocks_only: true, idle: 5min}
+
 layers:
   reading:
     while flexion: {scroll: down, speed: 15, dead_zone: 0.05, smoothing: 100ms}
     while extension: {scroll: up, speed: 15, dead_zone: 0.05, smoothing: 100ms}
     close: {key: ctrl+tab}
     hold open: {layer: links}
+    hold open 3s: lock
   links:
     repeat flexion: {key: tab}
     repeat extension: {key: shift+tab}
@@ -14,3 +17,4 @@ layers:
     # Back. On macOS, write cmd+left.
     hold close: [{key: alt+left}, {layer: reading}]
     hold open: {layer: reading}
+    hold open 3s: lock

@@ -3,8 +3,11 @@
 #   hold a fist         take off
 #   hold the hand open  land
 #   a short fist        next layer: travel, turn, sideways, height
+#   open, then a fist   lock
 #   bend the wrist      fly; relax to hover
 name: Drone
+
+lock: {unlocks_only: true}
 
 plugins:
   drone:
@@ -17,6 +20,7 @@ layers:
     <<: &always
       hold close 1s: [drone.takeoff, {layer: travel}]
       hold open 0.5s: [drone.land, {layer: travel}]
+      open then close: lock
     while extension: {drone.move: forward}
     while flexion: {drone.move: back}
     close: {layer: turn}

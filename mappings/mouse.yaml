@@ -1,6 +1,8 @@
 # The pointer, along one axis at a time. More effort moves it faster. The directions suit a right arm.
 name: Mouse
 
+lock: {unlocks_only: true, idle: 5min}
+
 layers:
   across:
     while flexion: {move: left, speed: 600, curve: 1.5, smoothing: 100ms}
@@ -10,6 +12,7 @@ layers:
       close: {click: left}
       hold close: {click: left, count: 2}
       hold open: {click: right}
+      hold open 3s: lock
   up and down:
     while flexion: {move: down, speed: 600, curve: 1.5, smoothing: 100ms}
     while extension: {move: up, speed: 600, curve: 1.5, smoothing: 100ms}

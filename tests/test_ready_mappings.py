@@ -13,6 +13,8 @@ from emgctl.bus import Bus
 from emgctl.mapping.loader import load_mapping, ready_mappings
 from emgctl.mapping.mapper import Mapper
 from emgctl.mapping.model import GoToLayer, Lock
+from emgctl.mapping.review import review
+from emgctl.options import LockRule
 from support.system import ROOT
 
 NAMES = sorted(path.stem for path in (ROOT / "mappings").iterdir())
@@ -67,6 +69,16 @@ def test_every_binding_fires_and_nothing_stays_held(catalogue, name):
             assert label in [call.label for call in calls], binding.place
             last = {(call.action, repr(call.arguments)): call for call in calls if call.phase != "tap"}
             assert not [call for call in last.values() if call.phase == "press" or call.value], binding.place
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_with_the_usual_profile_nothing_waits_for_the_lock_and_a_gesture_locks(catalogue, name):
+    mapping = load_mapping(name, catalogue)
+    rule = mapping.lock_over(LockRule("flexion", double=True))
+    assert [remark.text for remark in review(mapping, rule) if "the lock" in remark.text] == []
+    if "flexion" in mapping.gestures:
+        assert (rule.gesture, rule.double) == ("flexion", True)
+        assert any(Lock() in binding.steps for binding in next(iter(mapping.layers.values())).bindings)
 
 
 def test_a_ready_mapping_does_without_some_gestures_but_not_without_all(catalogue):

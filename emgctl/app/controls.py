@@ -15,6 +15,7 @@ from emgctl.mapping.mapper import Mapper
 from emgctl.mapping.model import LAYER, LOCK, Binding, Mapping
 from emgctl.mapping.review import surprises
 from emgctl.mapping.watch import FileWatch
+from emgctl.options import LockRule
 from emgctl.system.focus import UNKNOWN, Focus
 
 
@@ -34,6 +35,7 @@ class Controls:
         *,
         gestures: Collection[str] | None = None,
         values: Collection[str] | None = None,
+        profile_lock: LockRule | None = None,
         dry_run: bool = False,
         paced: bool = True,
         on_action: Callable[[ActionCall], None],
@@ -43,6 +45,7 @@ class Controls:
     ) -> None:
         self._bus = bus
         self._names = gestures, values
+        self._profile_lock = profile_lock
         self._dry_run = dry_run
         self._paced = paced
         self._locking_chain: int | None = None  # the action list that has asked for the lock
@@ -53,7 +56,7 @@ class Controls:
         self._on_fire = on_fire
         self._withheld: frozenset[str] = frozenset()
         self.mapping = self._load(mapping) if isinstance(mapping, str) else mapping
-        self._mapper = Mapper(self.mapping, on_fire)
+        self._mapper = Mapper(self._suited(), on_fire)
         self._dispatcher = Dispatcher(on_problem)
         self._lost_a_plugin = self._wants_lock = False
         self._lock_in_force = self.mapping.lock
@@ -107,7 +110,7 @@ class Controls:
     def restart(self) -> None:
         """Release everything, and begin again in the first layer with a new clock."""
         self._perform(self._mapper.release_all())
-        self._mapper = Mapper(self.mapping, self._on_fire)
+        self._mapper = Mapper(self._suited(), self._on_fire)
 
     def withhold(self, actions: frozenset[str]) -> None:
         """From now on, only report these actions. A change releases everything, so no hold is half sent."""
@@ -129,6 +132,9 @@ class Controls:
                 self._focus.close()
             self._perform(self._mapper.release_all())
 
+    def _suited(self) -> Mapping:
+        return self.mapping.suited_to(self._profile_lock) if self._profile_lock else self.mapping
+
     def _plugins_of(self, mapping: Mapping) -> list[tuple[Plugin, dict[str, Any]]]:
         return [] if self._dry_run else self._bus.needed(mapping.plugins)
 
@@ -149,7 +155,7 @@ class Controls:
                 yield from self._restore_plugins()
             return
         self.mapping = mapping
-        self._perform(self._mapper.replace(mapping))
+        self._perform(self._mapper.replace(self._suited()))
         self._on_reload(mapping)
         if mapping.lock != self._lock_in_force:
             self._on_problem('the change to "lock" takes effect when the mapping is next started.')

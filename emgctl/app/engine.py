@@ -13,6 +13,7 @@ from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuni
 from emgctl.bus import Bus
 from emgctl.errors import EmgctlError
 from emgctl.recognition.recognizer import Recognizer
+from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.registry import BUILT_IN, open_source
 from emgctl.storage.home import remember, source_to_keep, usual_source
 
@@ -189,13 +190,19 @@ class Engine:
             self._plugins(),
             gestures=self.profile.gestures,
             values=self.profile.followable,
+            profile_lock=self.profile.lock,
             dry_run=self._settings.dry_run,
             paced=not self._settings.fast,
             on_action=self._observer.action,
             on_problem=self._observer.problem,
-            on_reload=self._observer.reloaded,
+            on_reload=self._reloaded,
             on_fire=self._observer.fired,
         )
+
+    def _reloaded(self, mapping: Mapping) -> None:
+        self._observer.reloaded(mapping)
+        if mapping.points and not can_point(self.source.stream):
+            self._observer.problem(str(cannot_point()))
 
     def _open_source(self) -> Source:
         name = self.spec.partition(":")[0]
@@ -217,6 +224,8 @@ class Engine:
             time.sleep(_RETRY_S)
 
     def _runtime_on(self, source: Source) -> Runtime:
+        if self.mapping and self.mapping.points and not can_point(source.stream):
+            raise cannot_point()
         own = self._settings.tuning
         recognizer = Recognizer(
             self.profile,

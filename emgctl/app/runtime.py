@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from emgctl.events import Event, Samples
+from emgctl.events import POINTING, Event, Samples
 from emgctl.options import Tuning
 from emgctl.recognition.recognizer import Recognizer, next_decision_t
+from emgctl.signal.pointing import Steadier, Swing, can_point
 
 if TYPE_CHECKING:
     from emgctl.app.controls import Controls
@@ -67,6 +68,8 @@ class Runtime:
         self._started: set[str | None] = set()  # gestures whose start went out, and whose end has not
         self.signal_is_bad = False
         self._controls_t = self._levels_due_t = 0.0
+        self._swing = Swing(source.stream) if can_point(source.stream) else None
+        self._steadier, self._arm_speed = Steadier(), 0j
         self._heard_at = 0.0
         self._stall_at: float | None = None
         self._wake_at = -math.inf
@@ -158,6 +161,8 @@ class Runtime:
         self._controls_t = now_t
         if self.controls:
             self._send_levels(now_t, self.controls.mapping.followed)
+            if self.controls.mapping.points:
+                self._send_pointing(now_t, samples)
             self.controls.advance(now_t)
             self._lock_if_asked()
         if self.source.live:
@@ -165,7 +170,8 @@ class Runtime:
 
     def _lock_if_asked(self) -> None:
         if self.controls and self.controls.take_lock_request():
-            self._send(self.recognizer.set_locked(True))
+            events = self.recognizer.set_locked(True)
+            self._send(replace(event, reason="gesture") for event in events)
 
     def _send_levels(self, t: float, followed: set[str]) -> None:
         """A `value` for each channel that the mapping follows."""
@@ -173,6 +179,16 @@ class Runtime:
             self._levels_due_t = t + _LEVELS_EVERY_S
             levels = zip(self.recognizer.channel_names, self.recognizer.levels, strict=False)
             self._send(Event(t, "value", name=name, value=level) for name, level in levels if name in followed)
+
+    def _send_pointing(self, t: float, samples: Samples) -> None:
+        """It listens while locked too, to learn how the band sits."""
+        if not self._swing or (speed := self._swing.process(samples)) is None:
+            return
+        speed = self._steadier.steadied(t, speed, max(self.recognizer.levels, default=0.0), bool(self._started))
+        if (speed or self._arm_speed) and not self.recognizer.locked:
+            parts = zip(POINTING, (speed.real, speed.imag), strict=True)
+            self._send(Event(t, "value", name=name, value=part) for name, part in parts)
+        self._arm_speed = speed
 
     def _note_lag(self, block_s: float) -> None:
         """Unless the source says when its samples were taken, go by the promptest of late, since none comes early."""

@@ -36,4 +36,5 @@ def source_request(profile: Profile, mapping: Mapping | None, settings: RunSetti
         expected=profile.stream,
         gestures=profile.gestures,
         lock=lock_in_force(profile, mapping),
+        motion=bool(mapping and mapping.points),
     )

@@ -22,9 +22,9 @@ _SCENES = (
     ("It extends the wrist. It is still locked, so no slide should turn.", "extension; rest 1s"),
     ("It flexes the wrist twice, to unlock.", "double flexion; rest 1.2s"),
     ("It extends the wrist, for the next slide. And again.", "extension; rest 1.1s; extension; rest 1.1s"),
-    ("It flexes the wrist once, for the previous slide.", "flexion; rest 1.8s"),
+    ("It flexes the wrist once, for the previous slide.", "flexion; rest 1.2s"),
     ("It types while unlocked. Again nothing should happen.", "typing 1.5s; rest 1s"),
-    ("It flexes the wrist twice, to lock.", "double flexion"),
+    ("It holds a fist for three seconds, to lock.", "close 3.5s"),
 )
 
 

@@ -31,6 +31,7 @@ from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
 from emgctl.mapping.model import Binding, Mapping, commands_in
 from emgctl.methods.registry import find_method
 from emgctl.options import LockRule, Tuning
+from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import open_source
 from emgctl.storage.home import last_source, remember
@@ -133,7 +134,7 @@ class Backend(Observer):
     def reconnect(self, spec: str, output: bool) -> None:
         """Connect as soon as the sensor is there. If the output is to be on, begin locked."""
         self.disconnect()
-        self._output_awaited = output
+        self._output_awaited, self._absence_told = output, False
         self.update(awaited=spec)
         self._look_for_awaited()
 
@@ -308,7 +309,7 @@ class Backend(Observer):
             return
         try:
             # Once cued, the simulated arm waits for more cues. A new one shows off the profile's gestures.
-            source = self.open(self.state.source, self._request()) if self.simulated else self.source
+            source = self.open(self.state.source, self._request()) if self.state.simulated else self.source
             drain(source)
             if engine := self._engine_on(source):
                 self._run(engine)
@@ -324,19 +325,19 @@ class Backend(Observer):
         ending = "stopped by `emgctl stop`" if engine and engine.stopped else "the source has come to its end"
         self.post(Finding("ok", ending))
 
-    @property
-    def simulated(self) -> bool:
-        return self.state.source.partition(":")[0] == "sim"
-
     def _engine_on(self, source: Source) -> Engine | None:
         if not self.profile:
             return None
+        if (mapping := self._mapping) and mapping.points and not can_point(source.stream):
+            self.update(output=False)
+            self.post(Finding.of(cannot_point(), "warning"))
+            mapping = None
         settings = RunSettings(dry_run=not self.state.output, remember=not self._quiet, tuning=self._own_tuning())
         try:
             return Engine(
                 self.state.source,
                 self.profile,
-                self._mapping,
+                mapping,
                 settings,
                 self,
                 desktop=self._desktop,

@@ -138,7 +138,7 @@ class CalibratingBackend(Backend):
     def _cued(self, task: Task, spec: str = "", request: SourceRequest | None = None) -> Iterator[Source]:
         if not self.source or self.state.source.startswith("file:"):
             raise EmgctlError("there is no arm to follow the cues", fix="connect a device or the simulated arm.")
-        if self.simulated:
+        if self.state.simulated:
             request = replace(request or self._request(), fast=self._fast)
             self.open(spec or self.state.source, request)
         self.update(task=task, output=False)

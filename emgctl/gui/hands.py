@@ -8,7 +8,7 @@ from dataclasses import replace
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
 
-from emgctl.events import FREE, REST
+from emgctl.events import FREE, POINTING, REST
 from emgctl.gui.theme import Theme
 from emgctl.gui.widgets import CENTRE, Drawing, pen, polyline
 
@@ -60,6 +60,8 @@ class GestureDrawing(Drawing):
             _thumb(painter, colours, THUMB_WAYS[name])
         elif gap := re.fullmatch(r"(\d{1,2})cm|tap", name):
             _pinch(painter, colours, float(gap[1] or 5), tap=name == "tap")
+        elif name in POINTING:
+            _swing(painter, colours, upwards=name == POINTING[1])
         elif name.isdecimal() or name == FREE:
             _writing(painter, colours, "abc" if name == FREE else name)
         elif (move := name.removeprefix("weak-").removeprefix("strong-")) in _MOVES:
@@ -185,6 +187,15 @@ def _move(painter: QPainter, colours: Theme, move: str, *, strong: bool) -> None
     _limbs(painter, colours, body, [(8, [(37, 43), left_elbow, left])], [(8, [(55, 43), right_elbow, right])])
     for start, end in arrows:
         _arrow(painter, colours, start, end, 6 if strong else 3)
+
+
+def _swing(painter: QPainter, colours: Theme, *, upwards: bool) -> None:
+    """The forearm from the side, or from above."""
+    elbow, hand, arrow = (
+        ((8, 56), (58, 50), ((86, 72), (86, 28))) if upwards else ((44, 94), (50, 44), ((28, 14), (72, 14)))
+    )
+    _limbs(painter, colours, [(18, [elbow, hand]), (26, [hand, (hand[0] + 1, hand[1] - 1)])])
+    _arrow(painter, colours, *arrow, 5)
 
 
 def _arrow(painter: QPainter, colours: Theme, start: Point, end: Point, width: float = 3) -> None:

@@ -83,6 +83,10 @@ class State:
     has_trials: bool = False  # a practice is over, and can be added to the profile
 
     @property
+    def simulated(self) -> bool:
+        return self.source.partition(":")[0] == "sim"
+
+    @property
     def can_output(self) -> bool:
         return bool(self.source and self.profile and self.mapping and not self.mapping.error)
 

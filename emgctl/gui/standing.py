@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from emgctl.events import Event
 from emgctl.gui.messages import Reading, State
+from emgctl.system.hotkeys import LOCK_KEY
 
 _FOCUSED = "while this window has the focus, actions are only shown. Click on the program that you want to control."
 
@@ -38,17 +39,22 @@ class Standing:
 
     @property
     def lock_hint(self) -> str:
-        """How to change the lock with no keyboard."""
+        """How to change the lock while another program has the focus."""
         rule, mapping = self.state.lock, self.state.mapping
+        if self.locked is None or not rule.gesture:
+            return f"{str(LOCK_KEY).title()} unlocks" if self.locked else ""
         if self.locked:
-            return f"{rule} unlocks" if rule.gesture else ""
-        way = str(rule) if rule.gesture and not rule.unlocks_only else mapping and mapping.locked_by
-        return f"{way} locks" if way and self.locked is not None else ""
+            return f"{rule} unlocks"
+        resting = f"{rule.idle_s:g} s of rest" if rule.idle_s else ""
+        way = (mapping and mapping.locked_by) or resting if rule.unlocks_only else str(rule)
+        return f"{way} locks" if way else ""
 
     @property
     def explanation(self) -> str:
         """For the foot of the window."""
-        return self.advice or _FOCUSED * bool(self.state.output and self.state.withheld)
+        if self.advice or not (self.state.output and self.state.withheld):
+            return self.advice
+        return _FOCUSED + " The pointer still works." * ("move" not in self.state.withheld)
 
     @property
     def verdict(self) -> Verdict:

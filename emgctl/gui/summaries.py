@@ -8,12 +8,15 @@ from emgctl.calibration import guide
 from emgctl.calibration.practice import Attempt, median_delay_s
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError, listed, printable
+from emgctl.events import POINTING
 from emgctl.gui.messages import BindingInfo, GestureInfo, MappingInfo, ProfileInfo, Score
 from emgctl.mapping.model import Binding, GoToLayer, Lock, Mapping, Step, Toggle, Wait
 from emgctl.mapping.review import review
 from emgctl.options import LockRule
 from emgctl.storage.profile import Profile
 from emgctl.training.held_out import advice
+
+_SWINGS = dict(zip(POINTING, ("as the arm swings right", "as the arm swings up"), strict=True))
 
 
 def profile_info(profile: Profile) -> ProfileInfo:
@@ -33,12 +36,14 @@ def profile_info(profile: Profile) -> ProfileInfo:
         results.append(GestureInfo(name, clean, tested, verdict, name in weak, guide.can_drop(profile, name)))
     name = profile.path.stem if profile.path else "simulated arm"
     lines = tuple(advice(profile.report))
-    return ProfileInfo(name, profile.path, gestures, profile.values, profile.followable, tuple(results), lines)
+    followable = (*profile.values, *POINTING, *profile.channels_in_use)
+    return ProfileInfo(name, profile.path, gestures, profile.values, followable, tuple(results), lines)
 
 
 def mapping_info(mapping: Mapping, lock: LockRule) -> MappingInfo:
     layers = {name: [_binding_info(each) for each in layer.bindings] for name, layer in mapping.layers.items()}
-    locking = (each.text for layer in mapping.layers.values() for each in layer.bindings if Lock() in each.steps)
+    bindings = [each for layer in mapping.layers.values() for each in layer.bindings]
+    locking = (each.text for each in bindings if Lock() in each.steps and each.trigger.name not in mapping.lacking)
     return MappingInfo(mapping.path, layers, tuple(mapping.plugins), next(locking, ""), tuple(review(mapping, lock)))
 
 
@@ -77,7 +82,7 @@ def _binding_info(binding: Binding) -> BindingInfo:
         "repeat": f"every {trigger.time_s:g} s while it lasts",
         "triple": "triple",
         "pause": f"after a pause of {trigger.time_s:g} s",
-        "follow": "as it changes",
+        "follow": _SWINGS.get(trigger.name, "as it changes"),
     }.get(trigger.kind, binding.text)
     return BindingInfo(binding.text, trigger, how, ", then ".join(map(_step, binding.steps)))
 

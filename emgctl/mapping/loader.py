@@ -107,6 +107,7 @@ def load_mapping(
         windows=_windows(document, top["windows"].value, layers) if "windows" in top else {},
         lacking=tuple(sorted(triggers.lacking)),
         forwards=forwards,
+        ready=triggers.lenient,
         hides=None if original or path in ready.values() else ready.get(path_or_name),
     )
 

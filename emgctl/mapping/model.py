@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from emgctl.actions import Action
+from emgctl.events import POINTING
 from emgctl.options import LockRule, Tuning
 
 LAYER = "layer"
@@ -144,6 +145,7 @@ class Mapping:
     lacking: tuple[str, ...] = ()  # gestures of a ready mapping that the profile does not have
     hides: Path | None = None  # the ready mapping of the name by which this file was asked for
     forwards: bool = False  # it names a plugin that hears every event, and so needs no bindings
+    ready: bool = False  # it is a ready mapping or the user's copy of one, and so was written for no one profile
 
     @property
     def gestures(self) -> set[str]:
@@ -155,9 +157,23 @@ class Mapping:
         triggers = [binding.trigger for layer in self.layers.values() for binding in layer.bindings]
         return {trigger.name for trigger in triggers if trigger.kind == "follow"}
 
+    @cached_property
+    def points(self) -> bool:
+        return not self.followed.isdisjoint(POINTING)
+
     def lock_over(self, base: LockRule) -> LockRule:
         """The lock in force with a profile whose own is `base`."""
-        return replace(LockRule() if "gesture" in self.lock else base, **self.lock)
+        rule = replace(LockRule() if "gesture" in self.lock else base, **self.lock)
+        if self.ready and "gesture" not in self.lock and rule.gesture not in self.gestures:
+            return replace(rule, unlocks_only=base.unlocks_only)  # No binding waits for it, so it may lock as well.
+        return rule
+
+    def suited_to(self, base: LockRule) -> "Mapping":
+        """With no gesture to unlock by, a ready mapping does without the bindings that lock."""
+        if not self.ready or self.lock_over(base).gesture:
+            return self
+        kept = {name: [b for b in layer.bindings if b.steps != (Lock(),)] for name, layer in self.layers.items()}
+        return replace(self, layers={name: Layer(bindings) for name, bindings in kept.items()})
 
     def layer_for(self, program: str, title: str) -> str:
         """The layer that a focused window chooses."""

@@ -43,7 +43,7 @@ def review(mapping: Mapping, lock: LockRule) -> Iterator[Remark]:
         elif name not in reachable:
             yield Remark(layer.bindings[0].place, "warning", f'nothing leads to layer "{name}".')
         for binding in layer.bindings:
-            if lock.gesture is None and Lock() in binding.steps:
+            if lock.gesture is None and Lock() in binding.steps and not mapping.ready:
                 text = f'"{binding.text}" locks, and unless the profile has a lock gesture, only a key can unlock.'
                 yield Remark(binding.place, "note", text)
             if taken := _taken_by_lock(binding, lock):

@@ -8,7 +8,7 @@ from typing import cast
 from yaml import Node
 
 from emgctl.errors import EmgctlError, listed, nearest
-from emgctl.events import NOT_GESTURES
+from emgctl.events import NOT_GESTURES, POINTING
 from emgctl.mapping.document import Document, limited_duration
 from emgctl.mapping.model import Trigger, TriggerKind
 from emgctl.options import DEFAULT_GAP_S, DEFAULT_HOLD_S
@@ -82,6 +82,8 @@ class Vocabulary:
         return Trigger("sequence", first, second)
 
     def _with_keyword(self, node: Node, keyword: str, rest: str) -> Trigger:
+        if keyword == "follow" and rest in POINTING:  # These come from the sensor, whatever the profile.
+            return Trigger("follow", rest)
         if keyword == "follow":
             with self.document.blaming(node, rest):
                 return Trigger("follow", _known(_unquoted(rest), self.values, "value"))

@@ -22,6 +22,7 @@ class SourceRequest:
     expected: Stream | None = None  # what the profile was calibrated on, if there is one
     gestures: tuple[str, ...] = ()  # the gestures about to be cued or recognised
     lock: LockRule = field(default_factory=LockRule)  # the lock in force
+    motion: bool = False  # the mapping points with the arm, and so needs a gyroscope
 
 
 class Source(ABC):

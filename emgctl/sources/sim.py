@@ -47,6 +47,8 @@ class SimSource(Source):
             shape = {"rate": expected.rate, "channels": len(expected.emg), "motion": motion}
         elif request.gestures and set(request.gestures) <= set(STROKES):
             shape = {"motion": motion_channels(1)}
+        if request.motion and not shape.get("motion"):
+            shape["motion"] = motion_channels(1)
         if request.rate:
             shape["rate"] = request.rate
         # Not Arm's own default seed, so that a run is never a replay of the calibration it was trained on.

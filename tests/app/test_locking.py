@@ -5,6 +5,7 @@ import pytest
 from emgctl import Action, EmgctlError, hookimpl
 from emgctl.app.engine import Engine, Observer
 from emgctl.app.settings import RunSettings
+from emgctl.bus import Bus
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.mapper import Mapper
 from emgctl.mapping.review import review
@@ -43,9 +44,10 @@ class Log(Observer):
 
 
 def run(folder, mapping, script, lock="double flexion"):
+    """With no folder, the mapping is a ready one."""
     log, settings = Log(), RunSettings(dry_run=True)
-    profile, path, source = trained(lock=lock), write_mapping(folder, mapping), Replay(scripted(script))
-    with Engine("sim", profile, path, settings, log, bus=bus_of(desk=Recorder()), opened=source) as engine:
+    path, bus = (write_mapping(folder, mapping), bus_of(desk=Recorder())) if folder else (mapping, None)
+    with Engine("sim", trained(lock=lock), path, settings, log, bus=bus, opened=Replay(scripted(script))) as engine:
         engine.run()
     return log
 
@@ -77,6 +79,29 @@ def test_the_movement_that_locks_does_not_unlock_as_it_ends(tmp_path):
     mapping = "lock: {unlocks_only: true}\nbindings: {flexion: lock}"
     script = "rest 2s; flexion; rest 2s; flexion; rest 2s; flexion; rest 2s"
     assert run(tmp_path, mapping, script, "flexion").words == ["unlocked", "lock", "locked", "unlocked"]
+
+
+def test_a_five_minute_slide_needs_no_unlock_and_a_long_fist_locks():
+    script = f"{UNLOCK}; rest 300s; extension; rest 2s; double flexion; rest 2s; close 4s; rest 2s; extension"
+    expected = ["unlocked", "slides.next", "slides.previous", "slides.previous", "lock", "locked"]
+    assert run(None, "presentation", script).words == expected
+
+
+def test_a_player_steers_left_as_promptly_as_with_no_lock():
+    script = f"{UNLOCK}; flexion; rest 2s"
+    assert run(None, "wasd", script).times == run(None, "wasd", script, "none").times != {}
+
+
+def test_a_ready_mapping_never_locks_out_a_profile_that_has_no_gesture_to_unlock_by():
+    assert run(None, "presentation", "rest 2s; close 4s; rest 2s; extension", "none").words == [
+        "slides.start",
+        "slides.next",
+    ]
+
+
+def test_a_lock_gesture_that_a_ready_mapping_has_no_use_for_still_locks():
+    rule = load_mapping("presentation", Bus.discover(pytest.fail).catalogue).lock_over(LockRule("snap"))
+    assert rule == LockRule("snap", idle_s=None)
 
 
 def test_a_mapping_changes_only_the_parts_of_the_lock_that_it_names(tmp_path):

@@ -1,4 +1,13 @@
-"""The plugins against a real kernel's uinput. Opt in with EMGCTL_KERNEL, as docs/gamepad.md describes."""
+"""The plugins against a real kernel's uinput.
+
+It boots Debian's kernel under QEMU, which needs an x86-64 Debian host, but neither root nor KVM. To opt in:
+
+    sudo apt-get install qemu-system-x86 busybox-static
+    kernel=$(mktemp -d)
+    package=$(apt-cache depends linux-image-amd64 | awk '/Depends/ {print $2; exit}')
+    (cd "$kernel" && apt-get download "$package" && dpkg-deb -x ./*.deb .)
+    EMGCTL_KERNEL=$kernel .venv/bin/pytest tests/plugins/test_qemu.py
+"""
 
 import json
 import os

@@ -22,6 +22,7 @@ from emgctl.gui.pages.setup import BAND, safety_note
 from emgctl.gui.sensors import SensorList
 from emgctl.gui.widgets import Note, button, card, column, label, meter, panel, row
 from emgctl.mapping.loader import load_mapping, named_mappings
+from emgctl.signal.pointing import can_point
 
 SENSOR, WEAR, GESTURES, CONTROL, TRY, DONE = range(6)
 _TITLES = ("Find your sensor", "Put it on", "Teach it your gestures", "Choose what to control", "Try it", "Ready")
@@ -171,7 +172,6 @@ class GuidePage(Page):
 
     def _refresh(self) -> None:
         state = self._state
-        simulated = state.source.partition(":")[0] == "sim"
         may_go_on = {
             SENSOR: self.sensors.chosen or state.source,
             WEAR: state.source,
@@ -192,7 +192,7 @@ class GuidePage(Page):
         self.ready.setText("Use a trained simulated arm")
         self._about_ready.setText("It makes gestures by itself, so you can watch what they do.")
         for part in (self.ready, self._about_ready):
-            part.setVisible(simulated)
+            part.setVisible(state.simulated)
         profile = state.profile
         knows = f"the profile “{profile.name}” knows {listed(profile.gestures)}" if profile else ""
         self._has.tell(Finding("ok", knows, "press Next to keep it.") if knows else None)
@@ -220,15 +220,16 @@ class GuidePage(Page):
         return Finding("warning", "now make one of these gestures", "its row will light up.")
 
     def _list_mappings(self) -> None:
-        """Those that the profile can work."""
+        """Those that the profile and the sensor can work."""
         profile, in_use = self._state.profile, self._state.mapping and self._state.mapping.path
+        has_gyroscope = self._state.simulated or (self._state.stream and can_point(self._state.stream))
         self.mappings.blockSignals(True)
         self.mappings.clear()
         for name, path in sorted(named_mappings().items(), key=lambda pair: pair[1] != in_use):
             with suppress(EmgctlError):
                 names = (profile.gestures, profile.followable) if profile else (None, None)
                 mapping = load_mapping(str(path), catalogue(), *names)
-                if 2 * len(mapping.lacking) < len(mapping.gestures):
+                if 2 * len(mapping.lacking) < len(mapping.gestures) and (has_gyroscope or not mapping.points):
                     item = QListWidgetItem(f"{mapping.name}\n{summary(path)}".strip())
                     item.setData(_PATH, name)
                     self.mappings.addItem(item)
