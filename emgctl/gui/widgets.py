@@ -6,6 +6,7 @@ from itertools import pairwise
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import (
+    QAbstractScrollArea,
     QBoxLayout,
     QFormLayout,
     QFrame,
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
     QProgressBar,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QTreeWidget,
     QVBoxLayout,
     QWidget,
@@ -26,6 +28,7 @@ from emgctl.gui import theme
 Part = QWidget | QLayout | None  # None is room that stretches
 Parts = Part | tuple[Part, int]  # with its share of the spare room
 FIELD_HEIGHT = 30
+_LEAST_SCROLLED_HEIGHT = 80
 CENTRE = Qt.AlignmentFlag.AlignCenter
 # The backend words its fixes for the terminal too.
 _IN_THE_WINDOW = {
@@ -258,5 +261,8 @@ def _filled(layout: QBoxLayout, parts: tuple[Parts, ...], spacing: int) -> QBoxL
         elif isinstance(part, QLayout):
             layout.addLayout(part, share)
         else:
+            if share and isinstance(part, QAbstractScrollArea):  # It shrinks before the view round it has to scroll.
+                part.setSizePolicy(part.sizePolicy().horizontalPolicy(), QSizePolicy.Policy.Ignored)
+                part.setMinimumHeight(_LEAST_SCROLLED_HEIGHT)
             layout.addWidget(part, share)
     return layout

@@ -153,6 +153,11 @@ def next_day(window):
         really_click(tab)
         until(tab.isChecked)
         check_access(window)
+    window.send("use_mapping", "air-mouse")  # It has layers.
+    really_click(window.mappings.tabs.button(0))
+    until(window.mappings.layers.isVisible)
+    check_access(window)
+    window.send("use_mapping", "presentation")
     for step in range(guide.DONE + 1):
         steps = window.guide
         window.go_to(steps)

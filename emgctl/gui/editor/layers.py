@@ -12,6 +12,8 @@ from emgctl.mapping.loader import ONLY_LAYER
 
 
 class LayerBar(QWidget):
+    """It is hidden while there is one layer, so `add` needs a place elsewhere."""
+
     def __init__(self, apply: Apply) -> None:
         super().__init__()
         self._apply = apply
@@ -22,8 +24,7 @@ class LayerBar(QWidget):
         self.rename, self.remove = button("Rename…", self._rename), button("Remove", self._remove)
         self.rename.setAccessibleName("Rename the layer")
         self.remove.setAccessibleName("Remove the layer")
-        self._for_several = (title_of(self.choice, "Layer"), self.choice, self.rename, self.remove)
-        self.setLayout(row(self._for_several[0], (self.choice, 2), self.rename, self.remove, None, self.add))
+        self.setLayout(row(title_of(self.choice, "Layer"), (self.choice, 1), self.rename, self.remove))
 
     @property
     def layer(self) -> str:
@@ -34,8 +35,7 @@ class LayerBar(QWidget):
         shown = next((name for name in wishes if name in names), "")
         self._wanted *= shown != self._wanted
         self.choice.offer({name: name + " (in use)" * (name == in_use) for name in names}, shown)
-        for part in self._for_several:
-            part.setVisible(len(names) > 1)
+        self.setVisible(len(names) > 1)
 
     def _ask(self, title: str, name: str = "") -> str:
         name, given = QInputDialog.getText(self, title, "The layer's name:", text=name)

@@ -26,7 +26,7 @@ _IDLE = Parameter(
     str,
     "It locks by itself after this long with no gesture.",
     default=None,
-    choices=("10s", "30s", "2min", "10min", "never"),
+    choices=("10s", "30s", "2min", "5min", "10min", "never"),
 )
 _UNLOCKS_ONLY = Parameter(
     "unlocks_only", bool, "Then no gesture waits for the lock. Give another one the action “lock”.", default=False

@@ -26,6 +26,7 @@ from emgctl.signal.pointing import can_point
 
 SENSOR, WEAR, GESTURES, CONTROL, TRY, DONE = range(6)
 _TITLES = ("Find your sensor", "Put it on", "Teach it your gestures", "Choose what to control", "Try it", "Ready")
+_USUAL_MAPPINGS = ("presentation", "media", "browser", "air-mouse", "mouse", "wasd", "gamepad")
 _LOOK_EVERY_S = 2.0
 _PATH = Qt.ItemDataRole.UserRole
 _LOOSE = (
@@ -225,7 +226,9 @@ class GuidePage(Page):
         has_gyroscope = self._state.simulated or (self._state.stream and can_point(self._state.stream))
         self.mappings.blockSignals(True)
         self.mappings.clear()
-        for name, path in sorted(named_mappings().items(), key=lambda pair: pair[1] != in_use):
+        named = named_mappings()
+        for name in sorted(dict.fromkeys([*_USUAL_MAPPINGS, *named]), key=lambda name: named[name] != in_use):
+            path = named[name]
             with suppress(EmgctlError):
                 names = (profile.gestures, profile.followable) if profile else (None, None)
                 mapping = load_mapping(str(path), catalogue(), *names)

@@ -50,9 +50,10 @@ class MappingsPage(Page):
         self.save, self.discard = button("Save", self._save, "primary"), button("Discard", self._discard)
         self.editor.modificationChanged.connect(self._enable)
         self._views, self.tabs = QStackedLayout(), QButtonGroup(self)
+        adding = row(self.add, None, self.layers.add)
         views = {
-            "Bindings": panel(column((self.bindings, 1), self._remarks, row(self.add, (self.layers, 1), spacing=24))),
-            "Options": self.options,
+            "Bindings": panel(column(self.layers, (self.bindings, 1), self._remarks, adding)),
+            "Options": panel(column((self.options, 1))),
             "File": panel(column((self.editor, 1), row(None, self.discard, self.save))),
         }
         for number, (name, view) in enumerate(views.items()):
@@ -80,8 +81,9 @@ class MappingsPage(Page):
         self._info = info
         self._list()
         self._name.setText(f"{info.path.stem}: {summary(info.path)}".removesuffix(": "))
-        remarks = sorted(info.remarks, key=lambda remark: remark.level != "warning")[:2]
-        self._remarks.setText("\n".join(f"{remark.level.title()}: {remark.text}" for remark in remarks))
+        ordered = sorted(info.remarks, key=lambda remark: remark.level != "warning")
+        remarks = list(dict.fromkeys(f"{remark.level.title()}: {remark.text}" for remark in ordered))
+        self._remarks.setText("\n".join(remarks[:2]))
         self._remarks.setVisible(bool(remarks))
         self.mistake.tell(info.error)
         self.editor.show_file(info.path)

@@ -67,6 +67,7 @@ class MonitorPage(Page):
             (self._gestures, 1),
             label("Drag a mark to set its threshold.", "muted", wrap=True),
         )
+        self._gestures.setMinimumHeight(10 * self.fontMetrics().lineSpacing() + 16)  # four bars
         now = card((self._picture_box, 1))
         for side in (gestures, now):
             side.setFixedWidth(280)
@@ -134,7 +135,7 @@ class MonitorPage(Page):
         hint = [] if self.bars else [label("Calibrate, and your gestures will show here.", wrap=True)]
         self._gestures.fill(column(*self.bars.values(), *hint, spacing=0))
         old, self.picture = self.picture, picture_for(state.profile)
-        self.picture.setMinimumHeight(110)
+        self.picture.setMinimumHeight(80)
         self._picture_box.replaceWidget(old, self.picture)
         old.hide()
         old.deleteLater()
