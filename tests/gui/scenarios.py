@@ -1,17 +1,27 @@
 """What a person does in the window. Each runs in a process of its own, since Qt cannot outlive its X server."""
 
+import json
 import os
 import signal
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
 
-from emgctl.gui.app import show
+from emgctl import Action, Parameter, hookimpl
+from emgctl.bus import Bus
+from emgctl.gui import summaries
+from emgctl.gui.app import application, show
+from emgctl.gui.editor.binding import BindingDialog
+from emgctl.gui.editor.file import MappingFile, catalogue
 from emgctl.gui.window import Window
+from emgctl.mapping.loader import load_mapping, ready_mappings
+from emgctl.options import LockRule
 from emgctl.storage.profile import Profile
+from support.mappings import bus_of
 from support.window import click, open_window, press, rows, until
 
 
@@ -158,6 +168,49 @@ def signalled_with_edits(mapping):
 
     show_state, Window._show_state = Window._show_state, interrupt
     assert show([("use_mapping", mapping)], None) == 128 + signal.SIGTERM
+
+
+def every_ready_binding_through_its_form():
+    """What a form would write, were anything in it touched, means what the file had."""
+
+    def meaning(binding):
+        return binding.trigger, binding.cooldown_s, [repr(step) for step in binding.steps]
+
+    application("light")
+    for name, path in ready_mappings().items():
+        mapping = load_mapping(name, catalogue())
+        for layer, infos in summaries.mapping_info(mapping, LockRule()).layers.items():
+            for info, binding in zip(infos, mapping.layers[layer].bindings, strict=True):
+                form = BindingDialog(None, MappingFile(path, print), list(mapping.layers), layer, info)
+                data = {**form._file.data(), "layers": {each: {} for each in mapping.layers}}
+                data.pop("bindings", None)
+                data["layers"][layer] = {form._trigger_text(): form._value()}
+                (again,) = load_mapping(name, catalogue(), text=json.dumps(data)).layers[layer].bindings
+                assert meaning(again) == meaning(binding), binding.place
+
+
+def a_strangers_plugin_gets_a_form(path):
+    class Lamp:
+        @hookimpl
+        def emgctl_settings(self):
+            return [Parameter("room", str)]
+
+        @hookimpl
+        def emgctl_actions(self):
+            colour, level = Parameter("colour", choices=("red", "blue")), Parameter("level", int, default=1, maximum=9)
+            return [Action("lamp.on", parameters=[colour, level], tap=print)]
+
+    application("light")
+    with patch.object(Bus, "discover", return_value=bus_of(lamp=Lamp())):
+        form = BindingDialog(None, MappingFile(Path(path), print), ["main"], "main", None)
+    fields = form.steps[0].parameters.fields
+    fields["colour"].setCurrentText("blue")
+    fields["level"].setText("12")
+    form.needed["lamp"].fields["room"].setText("hall: east")
+    form.accept()
+    assert "level" in form.mistake.accessibleName()
+    fields["level"].setText("7")
+    form.accept()
 
 
 if __name__ == "__main__":

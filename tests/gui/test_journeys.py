@@ -3,6 +3,8 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
+
 from emgctl.mapping.loader import ready_mappings
 from emgctl.storage.folder import home
 from support.system import ROOT, emgctl, need
@@ -21,6 +23,7 @@ def day(screen, *words):
             window.kill()
 
 
+@pytest.mark.timeout(600)
 def test_a_newcomer_changes_a_binding_that_reaches_another_program_and_finds_it_all_again(tmp_path, monkeypatch, capfd):
     for program in ("openbox", "xdotool", "trayer"):
         need(program, program)

@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 from emgctl.storage.home import home
 from support.arm import trained
@@ -63,6 +64,18 @@ def test_edits_to_mappings_are_lost_only_when_discarded(screen, tmp_path, scenar
     subprocess.run([*SCENARIOS, *scenario], env=screen.env, cwd=tmp_path, check=True, timeout=120)
     files = [tmp_path / "game.yaml", *home().glob("mappings/*.yaml")]
     assert [file.name for file in files if "# edited" in file.read_text()] == edited
+
+
+def test_the_forms_can_say_every_ready_binding(screen):
+    subprocess.run([*SCENARIOS, "every_ready_binding_through_its_form"], env=screen.env, check=True)
+
+
+def test_a_third_partys_plugin_gets_a_form(screen, tmp_path):
+    (path := tmp_path / "lamp.yaml").write_text("bindings:  # mine\n")
+    subprocess.run([*SCENARIOS, "a_strangers_plugin_gets_a_form", path], env=screen.env, check=True)
+    assert "# mine" in path.read_text()
+    bindings, plugins = {"flexion": {"lamp.on": "blue", "level": 7}}, {"lamp": {"room": "hall: east"}}
+    assert yaml.safe_load(path.read_text()) == {"bindings": bindings, "plugins": plugins}
 
 
 def test_a_screenshot_needs_no_screen_and_leaves_nothing_else(tmp_path):
