@@ -37,7 +37,12 @@ def _read(request: SourceRequest) -> Recording:
         options = replace(options, expected_channels=len(request.expected.channels))
     for part in parts:
         options = _with_option(options, part)
-    return read_recording(_path(name), options)
+    try:
+        return read_recording(_path(name), options)
+    except EmgctlError as error:
+        if flag := re.search(rf"--({'|'.join(_OPTIONS)})\b", error.fix):  # The window and scripts have no flags.
+            error.fix += f" Or add ,{flag[1]}={_OPTIONS[flag[1]]} to the source."
+        raise
 
 
 def _path(name: str) -> Path:

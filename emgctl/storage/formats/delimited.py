@@ -53,8 +53,8 @@ def _read(lines: list[str], name: str, options: ReadOptions, warnings: list[str]
     table.ours = not log and _is_ours(lines, layout, columns[0])
     if table.ours and options.label_column is None and label is not None and _is_channel(table, label):
         table.label = None
-    if options.label_column is None and label == 0 and {cell.strip() for cell in columns[0]} == {"DATA"}:
-        table.label, table.titles[0] = None, ""  # Sketches for PLX-DAQ print LABEL before titles and DATA before rows.
+    if options.label_column is None and label is not None and all(cell.strip() == "DATA" for cell in columns[label]):
+        table.label, table.titles[label] = None, ""  # For PLX-DAQ, sketches print LABEL over the DATA of each row.
     for n, column in enumerate(columns):
         if n == table.label:
             columns[n] = _labels(column, rows)

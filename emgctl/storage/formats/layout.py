@@ -112,7 +112,10 @@ def _first_sample(lines: Sequence[str], separator: str, valued: list[int], name:
         if 2 * values > len(valued) and not texts and not (first and _numbers_the_columns(rows[-1])):
             break
     else:
-        raise no_samples(name)
+        error = no_samples(name)
+        odd = (cell for row in reversed(rows) for cell in row if re.search(r"\d", cell) and not is_value(cell))
+        error.cause = next((f'cells such as "{cell[:40]}" are not numbers.' for cell in odd), "")
+        raise error
     start = len(rows) - 1
     for n in reversed(range(start)):
         values, texts = _tally(rows[n], valued)
@@ -123,6 +126,7 @@ def _first_sample(lines: Sequence[str], separator: str, valued: list[int], name:
             break
         # One odd cell is damage or a label, if the row is under the titles or the cell repeats.
         placed = under_titles or (n > 0 and rows[n - 1][:1] == rows[n][:1]) or rows[n + 1][:1] == rows[n][:1]
+        placed = placed or _is_jumbled(rows[n])
         if texts and not is_value(rows[n][valued[0]]) and not (placed and texts == 1 and not _ascending(rows[n])):
             break
         if not under_titles and len(rows[n]) > 1 and values == 1 and not texts and len(valued) > 2:
@@ -147,6 +151,12 @@ def _ascending(row: list[str]) -> bool:
     """Whether its numbers are 1, 2, 3 or the like, as titles may be."""
     numbers = [value for cell in row if (value := number(cell)) is not None]
     return len(numbers) > 1 and all(second == first + 1 for first, second in pairwise(numbers))
+
+
+def _is_jumbled(row: list[str]) -> bool:
+    """Whether it has many numbers in no order, as samples have and titles do not."""
+    numbers = [value for cell in row if (value := number(cell)) is not None]
+    return len(numbers) > 3 and numbers != sorted(numbers)
 
 
 def _numbers_the_columns(row: list[str]) -> bool:

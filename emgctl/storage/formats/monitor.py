@@ -15,7 +15,8 @@ from emgctl.storage.formats.text import as_western, is_value
 _STAMP = re.compile(r"\s*\[?(\d\d?:\d\d:\d\d(?:[.,:]\d+)?)(?:\]|\s*-?>)[ ]?")
 _NAMED = re.compile(r"[^\W\d][\w)\]]{0,40}(?: \d+)?[ '\"]?[:=]\s*[-+]?\d+(?![\d:])")
 _MARKED = re.compile(r"[<>$#*@!][-+]?\d|\d+ ?: [-+]?\d|\d+([:/]\d+)+\s*$")  # as "<512,498>", "0: 512" and "512/498"
-_BRACKETED = re.compile(r"[\[(]\s*-?\d[-\d.,\s]*[\])]|^b'")  # Python's lists, tuples and bytes, as printed
+# Python's lists, tuples and bytes, as printed. A spreadsheet's "(10)" is a negative number, and none of those.
+_BRACKETED = re.compile(r"\[\s*-?\d[-\d.,\s]*\]|(?<![;\t])\(\s*-?\d[-\d.\s]*,[-\d.,\s]*\)(?![;\t])|^b'")
 _LEARNING_LINES = 5000
 
 

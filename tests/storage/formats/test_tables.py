@@ -160,3 +160,14 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 def test_damaged_tables_are_read_or_refused():
     for seed in range(500):
         try_table(seed)
+
+
+def test_a_damaged_first_row_with_no_titles_over_it_is_left_out_with_a_warning(read):
+    found = read("about 3,9,2,7,1\n" + rows("{a},{b},{c},{d},{a}"))
+    assert (found.channels[0], len(found.samples)) == ("emg1", ROWS)
+    assert "from line 1" in found.warnings[0]
+
+
+def test_negative_numbers_in_brackets_are_not_read_as_positive(read):
+    with pytest.raises(EmgctlError, match=r'"\(10\)" are not numbers'):
+        read("".join(("(10),3,4\n", "3,(10),4\n", "3,4,(10)\n")[n % 3] for n in range(30)))
