@@ -8,6 +8,8 @@ from emgctl.gui.messages import Devices
 _SOURCE = Qt.ItemDataRole.UserRole
 _ALWAYS = {
     "myo": "Myo armband: search by its dongle or Bluetooth",
+    "ble:myoware": "MyoWare Wireless Shield: search by Bluetooth",
+    "ble:npg": "NPG Lite: search by Bluetooth",
     "sim": "Simulated arm, to try emgctl with no sensor",
 }
 

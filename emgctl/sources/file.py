@@ -41,7 +41,7 @@ def _read(request: SourceRequest) -> Recording:
         return read_recording(_path(name), options)
     except EmgctlError as error:
         if flag := re.search(rf"--({'|'.join(_OPTIONS)})\b", error.fix):  # The window and scripts have no flags.
-            error.fix += f" Or add ,{flag[1]}={_OPTIONS[flag[1]]} to the source."
+            error.fix += f" Or put that in the source, as in file:PATH,{flag[1]}={_OPTIONS[flag[1]]}"
         raise
 
 

@@ -9,9 +9,9 @@ from unittest.mock import patch
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QMessageBox
 
-from emgctl import Action, Parameter, hookimpl
+from emgctl import Action, Parameter, Stream, hookimpl
 from emgctl.bus import Bus
 from emgctl.gui import summaries
 from emgctl.gui.app import application, show
@@ -45,6 +45,18 @@ def connect(window, spec):
     press(window, "Ctrl+A")
     QTest.keyClicks(window.connect_page.spec, spec)
     press(window, "Return")
+
+
+def opening_files(folder, table):
+    with open_window() as window:
+        QFileDialog.getExistingDirectory = lambda *_: folder
+        press(window, "Ctrl+1")
+        use(window, window.connect_page.folder_button)
+        until(lambda: any("file:PATH,rate=200" in words.text() for words in window.notice.findChildren(QLabel)))
+        connect(window, window.connect_page.spec.text() + ",rate=200")
+        until(lambda: window.state.stream == Stream.numbered(200, 2))
+        connect(window, f"file:{table},sheet=Raw")
+        until(lambda: window.state.stream == Stream(500, ("A3",)) and "left out" in window.notice.accessibleName())
 
 
 def first_day_by_keyboard():

@@ -2,11 +2,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
+from openpyxl import Workbook
 
 from emgctl.storage.home import home
 from support.arm import trained
+from support.boards import readings
 from support.system import ROOT, emgctl, need
 from support.x11 import running, wait_for, x_server
 
@@ -26,6 +29,20 @@ def test_the_keyboard_alone_connects_calibrates_syncs_practises_and_closes(scree
     done = subprocess.run([*SCENARIOS, "first_day_by_keyboard"], env=screen.env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
+
+
+def test_it_opens_a_folder_and_a_workbook_and_says_what_they_lack_or_leave_out(screen, tmp_path):
+    (tmp_path / "takes").mkdir()
+    for name in ("take_fist0.txt", "take_rest0.txt"):
+        np.savetxt(tmp_path / "takes" / name, readings(4000, 2), "%d")
+    book = Workbook()
+    sheet = book.create_sheet("Raw")
+    for row in [["time (s)", "D1", "A3"], *([n / 500, n // 50 % 2, n * n % 97] for n in range(5000))]:
+        sheet.append(row)
+    book.save(tmp_path / "arm.xlsx")
+    words = [*SCENARIOS, "opening_files", tmp_path / "takes", tmp_path / "arm.xlsx"]
+    done = subprocess.run(words, env=screen.env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("ending", ["closed", "killed"])

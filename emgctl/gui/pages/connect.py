@@ -22,7 +22,7 @@ class ConnectPage(Page):
         super().__init__(send)
         self.sources, self.spec, self.profiles, self.health = SensorList(), QLineEdit(), DropDown(), Health()
         self.spec.setAccessibleName("Source")
-        self.spec.setPlaceholderText("or type one, such as brainflow:cyton")
+        self.spec.setPlaceholderText("or type one, such as lsl:NAME or brainflow:cyton")
         self.spec.returnPressed.connect(self._connect)
         self.sources.itemSelectionChanged.connect(self._take_choice)
         self.sources.itemActivated.connect(lambda _: send("connect", self.sources.chosen))
@@ -30,11 +30,13 @@ class ConnectPage(Page):
         self.profiles.activated.connect(lambda _: send("use_profile", self.profiles.currentData()))
         self.connect_button = button("Connect", self._connect, "primary")
         self.disconnect_button = button("Disconnect", lambda: send("disconnect"))
+        self.folder_button = button("Open a folder…", self._open_folder)
+        look_again = button("Look again", lambda: send("find_devices"))
         sources = card(
-            row(label("Source", "heading"), None, button("Look again", lambda: send("find_devices"))),
+            row(label("Source", "heading"), None, look_again, self.disconnect_button),
             (self.sources, 1),
             row((self.spec, 1), self.connect_button),
-            row(button("Open a recording…", self._open_recording), None, self.disconnect_button),
+            row(button("Open a recording…", self._open_recording), self.folder_button, None),
         )
         profiles = card(
             title_of(self.profiles, "Profile", "heading"),
@@ -77,8 +79,15 @@ class ConnectPage(Page):
             self.send("connect", spec)
 
     def _open_recording(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "Open a recording")[0]:
-            self.send("connect", f"file:{Path(name)}")
+        self._replay(QFileDialog.getOpenFileName(self, "Open a recording")[0])
+
+    def _open_folder(self) -> None:
+        self._replay(QFileDialog.getExistingDirectory(self, "Open a folder of recordings"))
+
+    def _replay(self, name: str) -> None:
+        if name:
+            self.spec.setText(f"file:{Path(name)}")  # If it is refused, an option such as the rate can be added here.
+            self._connect()
 
     def _open_profile(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Open a profile", filter=f"Profiles (*{PROFILE_SUFFIX})")[0]:
