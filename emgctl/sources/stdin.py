@@ -5,9 +5,11 @@ Input that is all there at once, as from a file, is replayed as a recording. Any
 
 import codecs
 import os
+import stat
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import cache
 from typing import TextIO
 
@@ -23,7 +25,7 @@ from emgctl.sources.serial.rate import rounded
 from emgctl.sources.serial.text import CLOCK_S, TextFraming, line_ending
 
 PATIENCE_S = 30.0  # The other program may have a device to connect first.
-_GLANCE_S = 0.3
+_GLANCE_S = 0.5
 _POLL_S = 0.05
 _MOST_WAITING = 1 << 19  # bytes. It is far more than a pipe holds, so no live program has so much ready at the start.
 _EVIDENCE_BYTES = 1 << 16
@@ -37,7 +39,7 @@ def open_stdin(request: SourceRequest) -> Source:
     if sys.stdin is None or sys.stdin.isatty():
         raise EmgctlError("nothing is piped into emgctl", fix=f"put the program before it, as in: {_EXAMPLE}")
     pipe = _pipe(sys.stdin)
-    framing, heard, live = _listen(pipe, request)
+    framing, heard, live = _listen(pipe)
     framing.fit_older_profile(request.expected.channels if request.expected else ())
     if live:
         try:
@@ -57,9 +59,17 @@ class _Pipe:
     def __init__(self, descriptor: int) -> None:
         self.ended = False
         self.at_line_start = True  # whether the next bytes taken begin a line
+        self._is_file = stat.S_ISREG(os.fstat(descriptor).st_mode)
         self._waiting = b""
         self._changed = threading.Condition()
         threading.Thread(target=self._fill, args=(descriptor,), name="stdin", daemon=True).start()
+
+    def is_all_there(self, patience_s: float, glance_s: float) -> bool:
+        """Wait for the first bytes, and then a moment to see whether the rest follow at once."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or self.ended, patience_s)
+            at_once = self._changed.wait_for(lambda: self.ended or len(self._waiting) >= _MOST_WAITING, glance_s)
+        return at_once or self._is_file
 
     def take(self, timeout_s: float) -> bytes:
         with self._changed:
@@ -92,28 +102,25 @@ def _pipe(file: TextIO) -> _Pipe:
     return _Pipe(file.fileno())
 
 
-def _listen(pipe: _Pipe, request: SourceRequest) -> tuple[TextFraming, bytes, bool]:
+def _listen(pipe: _Pipe) -> tuple[TextFraming, bytes, bool]:
     """The decoder, the bytes so far, and whether they come live."""
     whole, heard, framing = pipe.at_line_start, b"", None
-    began = first_at = time.monotonic()
+    give_up_at = time.monotonic() + PATIENCE_S
+    all_there = pipe.is_all_there(PATIENCE_S, _GLANCE_S)
+    first_at = time.monotonic()
     while True:
-        try:
-            data, ended = pipe.take(_POLL_S), False
-        except EOFError:
-            data, ended = b"", True
+        with suppress(EOFError):
+            heard = (heard + pipe.take(_POLL_S)).removeprefix(codecs.BOM_UTF8)
         now = time.monotonic()
         first_at = first_at if framing else now
-        heard = (heard + data).removeprefix(codecs.BOM_UTF8)
-        evidence = line_ending(heard[:_EVIDENCE_BYTES]) * whole + heard  # The decoder passes over what comes first.
-        all_there = ended or len(heard) >= _MOST_WAITING
-        if data:
-            tries = (evidence[:_EVIDENCE_BYTES], evidence[-_EVIDENCE_BYTES:])
-            framing = next(filter(None, map(TextFraming.recognise, tries)), None)
-        if framing and (all_there or now - first_at >= (_GLANCE_S if framing.layout.settled else CLOCK_S)):
-            return framing, evidence, not (all_there or request.fast)
-        if not framing and (all_there or now - began > PATIENCE_S):
+        evidence = line_ending(heard) * whole + heard  # The decoder passes over what comes before the first ending.
+        tries = (evidence[:_EVIDENCE_BYTES], evidence[-_EVIDENCE_BYTES:])
+        framing = next(filter(None, map(TextFraming.recognise, tries)), None)
+        if framing and (all_there or framing.layout.settled or now - first_at >= CLOCK_S):
+            return framing, evidence, not all_there
+        if not framing and (all_there or now > give_up_at):
             raise _not_understood(heard, ended=all_there)
-        time.sleep(0 if len(data) > _EVIDENCE_BYTES // 2 else _POLL_S)
+        all_there = pipe.is_all_there(0, _POLL_S)
 
 
 def _not_understood(heard: bytes, *, ended: bool) -> EmgctlError:

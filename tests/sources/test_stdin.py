@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -12,11 +13,13 @@ from emgctl.events import Stream
 from emgctl.sources import stdin
 from emgctl.sources.base import SourceRequest
 from emgctl.sources.registry import open_source
+from emgctl.storage.reader import read_recording
 from support.boards import board_profile, board_signal, encode, readings
 from support.opening import refusal
 from support.sketches import printed
 from support.sources import SourceContract, read_rows
-from support.system import EMGCTL
+from support.system import EMGCTL, ROOT
+from support.x11 import running
 
 
 @pytest.fixture
@@ -39,6 +42,7 @@ def pipe_in(monkeypatch):
         writer.start()
         pipe = stdin._pipe(sys.stdin)
         opened.callback(drain, pipe)
+        assert rate or pipe.is_all_there(60, 60)
 
     def drain(pipe):
         done.set()
@@ -66,7 +70,7 @@ class TestContract(SourceContract):
 def test_a_live_program_is_read_at_the_rate_of_its_profile(pipe_in):
     sent = readings(20_000, 2)
     pipe_in(encode("text", sent), 200)
-    with open_source("stdin", SourceRequest(expected=Stream.numbered(200, 2))) as source:
+    with open_source("stdin", SourceRequest(fast=True, expected=Stream.numbered(200, 2))) as source:
         assert (source.live, source.stream) == (True, Stream.numbered(200, 2))
         assert read_rows(source, 1)[-1].tolist() in sent.tolist()
 
@@ -117,3 +121,11 @@ def test_a_gesture_in_a_pipe_fires_and_the_run_ends_with_its_input(tmp_path):
     options = ["--json", "--fast", "--profile", tmp_path / "me.emgctl", "--source", "stdin", "--rate", "1000"]
     run = subprocess.run([EMGCTL, "run", *options], input=lines, capture_output=True, check=True)
     assert run.stdout.count(b'"type": "start", "gesture": "flexion"') == 1
+
+
+def test_the_manuals_program_is_heard_live(tmp_path):
+    program = re.search(r"# sensor.py\n(.*?)```", (ROOT / "docs/links.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    record = [EMGCTL, "record", "-o", tmp_path / "a.csv", "--source", "stdin", "--rate", "200", "--seconds", "1"]
+    with running([sys.executable, "-c", program], stdout=subprocess.PIPE) as sensor:
+        subprocess.run(record, stdin=sensor.stdout, capture_output=True, check=True)
+    assert read_recording(tmp_path / "a.csv").samples.shape == (200, 2)
