@@ -41,6 +41,16 @@ def follow(source: Source, session: CueSession, show: Show) -> None:
         source.cue(REST)
 
 
+def check_can_follow(spec: str, source: Source) -> None:
+    """Lines that are piped in may come from a recording, which shows only once they are opened."""
+    if spec == "stdin" and not source.live:
+        raise EmgctlError(
+            "a recording cannot follow cues",
+            cause="the lines on stdin were all there at once.",
+            fix="pipe in a program that reads the sensor now. To use a recording with labels, run emgctl train.",
+        )
+
+
 def drain(source: Source) -> None:
     """Drop what piled up while nobody was reading, which would otherwise be labelled with the first cue."""
     while source.live and len(_read(source, 0)) > _POLL_S * source.stream.rate:

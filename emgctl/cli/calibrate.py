@@ -9,6 +9,7 @@ from pathlib import Path
 from emgctl.calibration import guide, plan
 from emgctl.calibration.choices import Choices, unused_name
 from emgctl.calibration.draft import Draft
+from emgctl.calibration.following import check_can_follow
 from emgctl.cli import arguments
 from emgctl.cli.cues import ask, cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
@@ -54,6 +55,7 @@ def run(args: argparse.Namespace) -> int:
         say()
     request = SourceRequest(rate=choices.rate, fast=args.fast, gestures=tuple(preset.gestures))
     with open_any_source(choices.spec(), request) as source:
+        check_can_follow(choices.source, source)
         choices = choices.suited_to(source.stream)
         preset = choices.resolved()
         if draft:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from emgctl.calibration import guide
+from emgctl.calibration.following import check_can_follow
 from emgctl.cli import arguments
 from emgctl.cli.cues import cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
@@ -64,6 +65,7 @@ def _record(profile: Profile, args: argparse.Namespace) -> Recording:
     steps = guide.sync_steps(profile)
     request = SourceRequest(rate=args.rate, fast=args.fast, expected=profile.stream, gestures=profile.gestures)
     with open_any_source(spec, request) as source:
+        check_can_follow(spec, source)
         say(f"Relax, then hold {listed(step.label for step in steps if step.is_gesture)} when the name shows.")
         wait_for_enter("Press Enter to begin.")
         with cue_screen() as show:

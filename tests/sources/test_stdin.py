@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 import numpy as np
 import pytest
 
+from emgctl.cli import main
 from emgctl.events import Stream
 from emgctl.sources import stdin
 from emgctl.sources.base import SourceRequest
@@ -106,6 +107,12 @@ def test_input_that_cannot_be_read_is_explained(pipe_in, monkeypatch, lines, rat
     monkeypatch.setattr(stdin, "PATIENCE_S", 0.1 if rate else 60)
     pipe_in(ended(lines), rate)
     assert words in refusal("stdin")
+
+
+def test_a_recording_in_a_pipe_is_not_calibrated_on(pipe_in, capsys):
+    pipe_in(ended(printed("{ms},{v}", 50)))
+    assert main(["calibrate", "--source", "stdin"]) == 1
+    assert "cannot follow cues" in capsys.readouterr().err
 
 
 def test_a_terminal_is_no_sensor(monkeypatch):
