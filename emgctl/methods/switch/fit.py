@@ -13,12 +13,14 @@ from emgctl.methods.switch.contact import NOISE_MARGIN, USUAL_ON
 from emgctl.methods.switch.meter import LevelMeter, noise_of
 from emgctl.methods.switch.model import Recipe, SwitchModel
 from emgctl.signal.filters import Array, Hops
+from emgctl.signal.rates import LOWEST_FULL_HZ
 from emgctl.signal.spans import Conditioning
 from emgctl.storage.recording import Recording
 
 # The shortest that keeps the noise well below the on level is taken, so a faint twitch pays with a little delay.
 _ENVELOPE_SMOOTHINGS_S = (0.02, 0.06, 0.1, 0.16)
 _RAW_SMOOTHINGS_S = (0.1, 0.15, 0.2)
+_SLOW_RAW_SMOOTHINGS_S = (0.3, 0.4)  # With fewer samples to average, the level dips by chance and splits a press.
 _ENOUGH_CONTRAST = 0.7 * NOISE_MARGIN / USUAL_ON
 _LEAST_CONTRAST = 5.0
 _QUIET_PERCENT = 30  # The other seconds of rest may hold the tail of a press.
@@ -34,7 +36,7 @@ def fit(recipe: Recipe, job: Job) -> SwitchModel:
             fix="record one gesture, or give --method spans.",
         )
     conditioning = find_conditioning(job.recordings)
-    for smoothing_s in _RAW_SMOOTHINGS_S if conditioning.zero is None else _ENVELOPE_SMOOTHINGS_S:
+    for smoothing_s in _smoothings_s(conditioning):
         blank = SwitchModel(job.gestures[0], conditioning, 0, smoothing_s, 0, 0, 0, 0, recipe.longest_hold_s)
         levels = [_levels(recording, conditioning, smoothing_s) for recording in job.recordings]
         model = max((_measured(replace(blank, channel=n), job.recordings, levels) for n in job.columns), key=_contrast)
@@ -47,6 +49,12 @@ def fit(recipe: Recipe, job: Job) -> SwitchModel:
             fix="check that the electrodes are on the muscle and the labels line up with the signal, and record again.",
         )
     return model
+
+
+def _smoothings_s(conditioning: Conditioning) -> tuple[float, ...]:
+    if conditioning.zero is not None:
+        return _ENVELOPE_SMOOTHINGS_S
+    return _RAW_SMOOTHINGS_S if conditioning.rate >= LOWEST_FULL_HZ else _SLOW_RAW_SMOOTHINGS_S
 
 
 def _levels(recording: Recording, conditioning: Conditioning, smoothing_s: float) -> Array:

@@ -11,6 +11,7 @@ from emgctl.diagnosis.signal import check_effort, signal_kind
 from emgctl.methods.shared.conditioning import find_conditioning
 from emgctl.methods.windows.estimator import _is_envelope
 from emgctl.recognition.recognizer import Recognizer
+from emgctl.storage.recording import Recording
 from emgctl.training.fit import train
 from support.arm import calibration, scripted
 from support.boards import Board, encode, readings
@@ -34,6 +35,16 @@ def test_a_slow_raw_signal_is_no_envelope_and_its_fists_fire():
     assert signal_kind(rest, today.stream) is None
     assert signal_kind(rest, today.stream, fist) == "raw"
     assert [finding.severity for finding in check_effort(rest, fist, today.stream)] == ["ok"]
+
+
+def test_a_slow_raw_signal_dips_by_chance_without_splitting_a_press():
+    def fists(count, seed):
+        labels = np.array((["rest"] * 150 + ["fist"] * 50) * count + ["rest"] * 100, object)
+        samples = np.random.default_rng(seed).normal(512, np.where(labels == "fist", 60, 8))
+        return Recording(samples.round()[:, None], Stream.numbered(50, 1), labels)
+
+    events = Recognizer(train([fists(8, 0)])).feed(fists(100, 1).samples)
+    assert sum(event.type == "start" for event in events) == 100
 
 
 def test_a_slow_envelope_stays_one():
