@@ -5,7 +5,9 @@ outlives a window that crashes, for as long as it takes to release the outputs.
 """
 
 import multiprocessing
+import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -72,6 +74,8 @@ def _serve(pipe: Any, make_backend: Callable[[Post], "Backend"]) -> None:
     for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)
+    with suppress(OSError):  # multiprocessing has put the null device in its place, which `--source stdin` would read.
+        sys.stdin = os.fdopen(0, closefd=False)
     unsent: SimpleQueue[object] = SimpleQueue()
 
     def post(message: object) -> None:

@@ -57,6 +57,8 @@ def opening_files(folder, table):
         until(lambda: window.state.stream == Stream.numbered(200, 2))
         connect(window, f"file:{table},sheet=Raw")
         until(lambda: window.state.stream == Stream(500, ("A3",)) and "left out" in window.notice.accessibleName())
+        connect(window, "stdin")
+        until(lambda: window.state.stream == Stream.numbered(50, 1))
 
 
 def first_day_by_keyboard():

@@ -10,6 +10,7 @@ from openpyxl import Workbook
 from emgctl.storage.home import home
 from support.arm import trained
 from support.boards import readings
+from support.sketches import printed
 from support.system import ROOT, emgctl, need
 from support.x11 import running, wait_for, x_server
 
@@ -31,7 +32,7 @@ def test_the_keyboard_alone_connects_calibrates_syncs_practises_and_closes(scree
     assert "Traceback" not in done.stderr, done.stderr
 
 
-def test_it_opens_a_folder_and_a_workbook_and_says_what_they_lack_or_leave_out(screen, tmp_path):
+def test_it_opens_a_folder_a_workbook_and_a_pipe_and_says_what_they_lack_or_leave_out(screen, tmp_path):
     (tmp_path / "takes").mkdir()
     for name in ("take_fist0.txt", "take_rest0.txt"):
         np.savetxt(tmp_path / "takes" / name, readings(4000, 2), "%d")
@@ -41,7 +42,8 @@ def test_it_opens_a_folder_and_a_workbook_and_says_what_they_lack_or_leave_out(s
         sheet.append(row)
     book.save(tmp_path / "arm.xlsx")
     words = [*SCENARIOS, "opening_files", tmp_path / "takes", tmp_path / "arm.xlsx"]
-    done = subprocess.run(words, env=screen.env, capture_output=True, text=True)
+    lines = b"\n".join(printed("{ms},{v}", 50, seconds=60)).decode()
+    done = subprocess.run(words, input=lines, env=screen.env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
