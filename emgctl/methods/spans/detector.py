@@ -11,6 +11,7 @@ from emgctl.methods.shared.lock import LockSpotter
 from emgctl.methods.shared.misses import Misses
 from emgctl.methods.shared.svm import SLOPE, Svm
 from emgctl.methods.spans.evidence import EvidenceMeter, Moment, Relaxation
+from emgctl.methods.spans.lookalikes import Lookalikes
 from emgctl.methods.spans.model import SpanModel
 from emgctl.options import LockRule, Tuning
 from emgctl.signal import resting
@@ -48,6 +49,7 @@ class SpanDetector:
         self._decider = Decider(model.gestures, hop_s, timing, self._tuning)
         self._spotter = LockSpotter(self._lock.double, hop_s, float(model.widths[self._lock_gesture or 0]))
         self._relaxation = Relaxation(hop_s)
+        self._lookalikes = Lookalikes(model)
         self._n_hops = 0
         self._warm_up = round(_WARM_UP_S / hop_s)
         self._toggled_at = -math.inf
@@ -110,7 +112,8 @@ class SpanDetector:
         after_toggle = t - self._toggled_at < _AFTER_TOGGLE_S
         strengths = [moment.size / usual for usual in self._sizes]
         let_go = self._relaxation.step(moment, decider.held, self._sizes)
-        events = decider.step(t, moment.confidences, {} if after_toggle else evidence, strengths, let_go=let_go)
+        confidences, evidence = self._lookalikes.pooled(moment, evidence, decider.held)
+        events = decider.step(t, confidences, {} if after_toggle else evidence, strengths, let_go=let_go)
         if toggle or (events and events[-1].type == "start"):
             self._misses.hit()
         events += self._misses.step(
