@@ -23,7 +23,7 @@ from emgctl.storage.saving import Saved, save_profile
 from emgctl.training.adding import conformed, stored_recordings
 from emgctl.training.fit import fitted, train
 from emgctl.training.held_out import weak_gestures
-from emgctl.training.sync import sync_gestures
+from emgctl.training.sync import has_loose_sensors, sync_gestures
 from emgctl.training.trials import cut_into_folds, without
 
 _TWITCH_S = 0.6
@@ -111,8 +111,9 @@ def model_columns(profile: Profile, stream: Stream, channels: Sequence[int] | No
     return [match[n] for n in profile.model.columns]
 
 
-def sync_steps(profile: Profile) -> list[plan.Step]:
-    return plan.sync_sample(preset_of(profile), sync_gestures(profile))
+def sync_steps(profile: Profile, *, loose: bool = False) -> list[plan.Step]:
+    loose = loose or has_loose_sensors(profile)
+    return plan.sync_sample(preset_of(profile), sync_gestures(profile, loose=loose), as_calibrated=loose)
 
 
 def can_drop(profile: Profile, gesture: str) -> bool:

@@ -68,8 +68,10 @@ def practice(preset: Preset, repeats: int) -> list[Step]:
     return _settled(_trials(in_one_posture, dict.fromkeys(preset.gestures, repeats), None))
 
 
-def sync_sample(preset: Preset, gestures: Sequence[str]) -> list[Step]:
-    pairs = [(Step(name, _SYNC_S, preset.gestures[name]), Step(REST, _SYNC_S)) for name in gestures]
+def sync_sample(preset: Preset, gestures: Sequence[str], *, as_calibrated: bool = False) -> list[Step]:
+    """Cues that are to be learnt from must last as long as the calibration's did."""
+    cue_s = preset.cues.cue_s if as_calibrated else _SYNC_S
+    pairs = [(Step(name, cue_s, preset.gestures[name]), Step(REST, _SYNC_S)) for name in gestures]
     return _settled([step for pair in pairs for step in pair])
 
 

@@ -20,7 +20,7 @@ COMMANDS = {
     "demo": "see it work on a simulated arm",
     "calibrate": "record your gestures by following cues, and make a profile",
     "train": "make a profile from labelled recordings, or add to one",
-    "sync": "realign a profile after putting the band on again",
+    "sync": "realign a profile after putting the sensors on again",
     "levels": "watch and move the on and off levels of a switch",
     "restore": "put back a profile that was replaced",
     "run": "control applications with a mapping",

@@ -1,4 +1,4 @@
-"""`emgctl sync`: realign a profile after the band has been put on again."""
+"""`emgctl sync`: realign a profile after the sensors have been put on again."""
 
 import argparse
 from pathlib import Path
@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sample.add_argument("--source", help="follow cues on this source (default: the one last used with the profile)")
     sample.add_argument("--from", dest="recording", metavar="RECORDING", help="use a labelled recording instead")
     parser.add_argument("-o", "--output", metavar="PROFILE", help="a path or a name (default: over the profile)")
+    parser.add_argument("--loose", action="store_true", help="the sensors are not in a band: learn every gesture anew")
     parser.add_argument("--fast", action="store_true", help="run the simulated arm at full speed")
     arguments.add_reading(parser)
 
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
     def realigned(profile: Profile) -> Profile:
         nonlocal summary
-        synced = sync(profile, conformed(profile, sample, args.channels))
+        synced = sync(profile, conformed(profile, sample, args.channels), loose=args.loose)
         summary = synced.summary
         return synced.profile
 
@@ -62,11 +63,11 @@ def _record(profile: Profile, args: argparse.Namespace) -> Recording:
         raise
     if spec.startswith("file:"):
         raise EmgctlError("a recording cannot follow cues", fix=f"write --from {spec.removeprefix('file:')}")
-    steps = guide.sync_steps(profile)
+    steps = guide.sync_steps(profile, loose=args.loose)
     request = SourceRequest(rate=args.rate, fast=args.fast, expected=profile.stream, gestures=profile.gestures)
     with open_any_source(spec, request) as source:
         check_can_follow(spec, source)
-        say(f"Relax, then hold {listed(step.label for step in steps if step.is_gesture)} when the name shows.")
+        say(f"Relax, then make {listed(step.label for step in steps if step.is_gesture)} when the name shows.")
         wait_for_enter("Press Enter to begin.")
         with cue_screen() as show:
             return guide.record_steps(source, profile, steps, show, "sync.csv", args.channels)

@@ -84,6 +84,8 @@ class Method(ABC, Generic[RecipeT]):
     reads_motion: ClassVar[bool] = False
     classifiers: ClassVar[Collection[str]] = ()
     """The values of the recipe's `classifier` that `--method` and `compare` offer by name."""
+    learns_from_one_cue: ClassVar[bool] = False
+    """If not, a sync of loose sensors also fits it on the old trials, moved to look like the new."""
     needs_free: ClassVar[bool] = True
     """Whether a calibration with no everyday movement deserves a warning."""
     has_estimator: ClassVar[bool] = True

@@ -54,6 +54,7 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
         "report": profile.report,
         "recordings": [
             {"file": f"recordings/{n}.csv", "name": kept.name, "wearing": asdict(kept.placement), "sync": kept.sync}
+            | ({"loose": True} if kept.loose else {})
             for n, kept in enumerate(profile.calibrations, 1)
         ],
     }
@@ -158,7 +159,7 @@ def _calibration(entry: Mapping[str, Any], archive: zipfile.ZipFile, path: Path)
     if not all(map(math.isfinite, (placement.turn, *placement.gains))):
         raise ValueError("a recording's alignment is not a number")
     read = partial(_read_member, archive, archive.getinfo(entry["file"]), path)
-    return Calibration(str(entry["name"]), read, placement, bool(entry["sync"]))
+    return Calibration(str(entry["name"]), read, placement, bool(entry["sync"]), bool(entry.get("loose")))
 
 
 def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> bytes:

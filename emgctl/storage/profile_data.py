@@ -43,12 +43,13 @@ class Calibration:
     csv: Callable[[], bytes]
     placement: Placement = field(default_factory=Placement)
     sync: bool = False  # a short sample for realigning, which the next such sample replaces
+    loose: bool = False  # such a sample of every gesture, which overrules how they look in earlier recordings
 
     @classmethod
-    def of(cls, recording: Recording, *, sync: bool = False) -> Calibration:
+    def of(cls, recording: Recording, *, sync: bool = False, loose: bool = False) -> Calibration:
         from emgctl.storage.writer import recording_bytes
 
-        return cls(Path(recording.name).name, lambda: recording_bytes(recording), sync=sync)
+        return cls(Path(recording.name).name, lambda: recording_bytes(recording), sync=sync, loose=loose)
 
     def recording(self) -> Recording:
         from emgctl.storage.reader import parse_recording

@@ -52,14 +52,17 @@ def conformed(profile: Profile, recording: Recording, channels: Sequence[int] | 
     return replace(recording, samples=samples, stream=replace(profile.stream, rate=recording.stream.rate))
 
 
-def find_alignment(profile: Profile, old: Sequence[Recording], new: Sequence[Recording]) -> Alignment | None:
+def find_alignment(
+    profile: Profile, old: Sequence[Recording], new: Sequence[Recording], *, loose: bool = False
+) -> Alignment | None:
     """How the band sits in `new`, or None if they share too few gestures with the profile to tell."""
     emg = profile.stream.emg
-    worn = as_worn_now([without_gaps(r) for r in old], [calibration.placement for calibration in profile.calibrations])
+    worn = as_worn_now([without_gaps(r) for r in old], profile)
     new = [without_gaps(recording) for recording in new]
     before, now = (gesture_patterns([recording.columns(emg) for recording in group]) for group in (worn, new))
     usable = [n for n, column in enumerate(emg) if not any(is_dead(r, column) for r in (*old, *new))]
-    return align(before, now, usable)
+    alignment = align(before, now, usable)
+    return align(before, now, usable, in_place=True) if loose and alignment and not alignment.fits else alignment
 
 
 def realigned(calibrations: Sequence[Calibration], alignment: Alignment) -> tuple[Calibration, ...]:

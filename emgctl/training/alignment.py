@@ -45,8 +45,13 @@ def gesture_patterns(recordings: Sequence[Recording]) -> dict[str, Array]:
     return {label: 0.5 * np.log(power + 1e-4 * power.max()) for label, power in typical.items() if power.any()}
 
 
-def align(before: Mapping[str, Array], now: Mapping[str, Array], usable: Sequence[int]) -> Alignment | None:
-    """The best of every turn and flip, judged on the `usable` channels. None if too few gestures are shared."""
+def align(
+    before: Mapping[str, Array], now: Mapping[str, Array], usable: Sequence[int], *, in_place: bool = False
+) -> Alignment | None:
+    """The best of every turn and flip, judged on the `usable` channels. None if too few gestures are shared.
+
+    `in_place` finds only each channel's gain.
+    """
     gestures = [label for label in now if label in before and label != REST]
     if not usable or len(gestures) < max(1, min(2, len(before.keys() - {REST}))):
         return None
@@ -61,7 +66,9 @@ def align(before: Mapping[str, Array], now: Mapping[str, Array], usable: Sequenc
     def error(option: tuple[float, bool]) -> float:
         return float(_centred((new - turned(old, *option))[:, usable]).std()) * (FLIP_HANDICAP if option[1] else 1)
 
-    turn, flipped = min(((turn, flipped) for flipped in flips for turn in turns), key=error)
+    turn, flipped = (
+        (0.0, False) if in_place else min(((turn, flipped) for flipped in flips for turn in turns), key=error)
+    )
     old, new = turned(old, turn, flipped)[:n_gestures, usable], new[:n_gestures, usable]
     left = (new - old).mean(axis=0)
     effort = np.clip(EFFORT_SHARE * left.mean(), -LARGEST_EFFORT, LARGEST_EFFORT)

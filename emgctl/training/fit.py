@@ -55,7 +55,7 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     """The profile with its choices kept and its model fitted anew. `recordings` are its calibrations, parsed."""
     check_alike(recordings)
     recorded = [without_gaps(replace(recording, stream=profile.stream)) for recording in recordings]
-    recordings = as_worn_now(recorded, [calibration.placement for calibration in profile.calibrations])
+    recordings = as_worn_now(recorded, profile)
     realigned = any(kept.placement.turn or kept.placement.flipped for kept in profile.calibrations)
     gestures = find_gestures(recordings)
     profile = replace(profile, lock=profile.lock.among(gestures))

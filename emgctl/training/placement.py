@@ -5,20 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import uniform_filter1d
 
 from emgctl.events import REST
+from emgctl.methods.registry import find_method
 from emgctl.methods.shared.conditioning import find_conditioning
 from emgctl.signal.filters import Array
 from emgctl.signal.ring import turned
-from emgctl.storage.profile import Placement
+from emgctl.storage.profile import Placement, Profile
 from emgctl.storage.recording import Recording
-from emgctl.training.preparing import is_dead
+from emgctl.training.levels import ZERO_PERCENTILE, log_levels, swings_of
+from emgctl.training.loose import everyday_movement_of, like_sample
 
 _NEAR_REST = 2.5  # times the resting level
-_ZERO_PERCENTILE = 1
-_LEVEL_S = 0.15
-_DRIFT_S = 0.5
 
 
 def composed(first: Placement, then: Placement) -> Placement:
@@ -30,16 +28,26 @@ def composed(first: Placement, then: Placement) -> Placement:
     return Placement(turn % len(gains), first.flipped != then.flipped, tuple(np.exp(gains).tolist()))
 
 
-def as_worn_now(recordings: Sequence[Recording], placements: Sequence[Placement]) -> list[Recording]:
-    """The finite, labelled recordings, each moved by its placement. The last one shows today's offsets and rest."""
+def as_worn_now(recordings: Sequence[Recording], profile: Profile) -> list[Recording]:
+    """The profile's finite, labelled recordings, as they would be if they were made today."""
+    moved = _placed(recordings, [calibration.placement for calibration in profile.calibrations])
+    for n, calibration in enumerate(profile.calibrations):
+        if calibration.loose:
+            one_will_do = find_method(profile.method).learns_from_one_cue
+            moved[:n] = everyday_movement_of(moved[:n]) if one_will_do else like_sample(moved[:n], moved[n])
+    return moved
+
+
+def _placed(recordings: Sequence[Recording], placements: Sequence[Placement]) -> list[Recording]:
+    """Each moved by its placement. The last one shows today's offsets and rest."""
     if all(placement == Placement() for placement in placements):
         return list(recordings)
     emg = recordings[0].stream.emg
     muscles = [recording.columns(emg) for recording in recordings]
     envelope = find_conditioning(muscles).zero is not None
     today = next((muscle for muscle in reversed(muscles) if _resting(muscle).any()), muscles[-1])
-    offsets = np.percentile(today.samples, _ZERO_PERCENTILE if envelope else 50, axis=0)
-    rest = _rest_level(today, _log_levels(_swings(today, envelope), today.stream.rate))
+    offsets = np.percentile(today.samples, ZERO_PERCENTILE if envelope else 50, axis=0)
+    rest = _rest_level(today, log_levels(swings_of(today, envelope), today.stream.rate))
     moved = []
     for recording, muscle, placement in zip(recordings, muscles, placements, strict=True):
         samples = recording.samples.copy()
@@ -51,8 +59,8 @@ def as_worn_now(recordings: Sequence[Recording], placements: Sequence[Placement]
 
 def _moved(recording: Recording, placement: Placement, envelope: bool, rest: Array | None) -> Array:
     """Mixing two raw channels would partly cancel them, so the nearer one is scaled to the level between them."""
-    swings = _swings(recording, envelope)
-    levels = _log_levels(swings, recording.stream.rate)
+    swings = swings_of(recording, envelope)
+    levels = log_levels(swings, recording.stream.rate)
     wanted = turned(levels, placement.turn, placement.flipped) + np.log(placement.gains or 1.0)
     if rest is not None and (old_rest := _rest_level(recording, wanted)) is not None:
         # Resting noise comes from the electrodes and the posture, and does not follow the muscles' gain.
@@ -60,25 +68,6 @@ def _moved(recording: Recording, placement: Placement, envelope: bool, rest: Arr
     nearest = round(placement.turn), placement.flipped
     moved: Array = turned(swings, *nearest) * np.exp(wanted - turned(levels, *nearest))
     return moved
-
-
-def _swings(recording: Recording, envelope: bool) -> Array:
-    """The samples without their offset and drift."""
-    samples = recording.samples
-    if envelope:
-        swings: Array = samples - np.percentile(samples, _ZERO_PERCENTILE, axis=0)
-    else:
-        swings = samples - uniform_filter1d(samples, round(_DRIFT_S * recording.stream.rate), axis=0)
-    for column in range(samples.shape[1]):
-        if is_dead(recording, column):  # The gap would move onto a working electrode, so a neighbour fills it.
-            swings[:, column] = swings[:, column - 1]
-    return swings
-
-
-def _log_levels(swings: Array, rate: float) -> Array:
-    power = np.maximum(uniform_filter1d(swings**2, round(_LEVEL_S * rate) | 1, axis=0), 0)
-    levels: Array = 0.5 * np.log(power + 1e-5 * power.mean() + 1e-300)
-    return levels
 
 
 def _resting(recording: Recording) -> NDArray[np.bool_]:

@@ -1,10 +1,14 @@
-"""Realigning a profile from a few seconds of signal, after the band has been put on again."""
+"""Realigning a profile from a few seconds of signal, after the sensors have been put on again."""
 
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+import numpy as np
+
 from emgctl.errors import EmgctlError, listed
 from emgctl.events import REST
+from emgctl.methods.registry import find_method
+from emgctl.methods.shared.conditioning import find_conditioning
 from emgctl.signal.ring import RING_CHANNELS
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.recording import Recording
@@ -14,6 +18,7 @@ from emgctl.training.fit import fitted
 from emgctl.training.preparing import is_dead, without_gaps
 
 _REFUSED = "the sample does not fit, so the profile is unchanged"
+_ALIKE = 0.15  # of the larger gesture's level
 
 
 @dataclass(frozen=True)
@@ -22,8 +27,10 @@ class Synced:
     summary: str
 
 
-def sync_gestures(profile: Profile) -> tuple[str, ...]:
-    """The gestures to ask for: the two whose patterns differ most, which pins the band down best."""
+def sync_gestures(profile: Profile, *, loose: bool = False) -> tuple[str, ...]:
+    """The gestures to ask for: of loose sensors all, and of a band the two that differ most, which pin it down best."""
+    if loose or has_loose_sensors(profile):
+        return profile.gestures
     emg = _muscle_columns(profile)
     patterns = gesture_patterns([without_gaps(recording).columns(emg) for recording in stored_recordings(profile)])
     known = [gesture for gesture in profile.gestures if gesture in patterns]
@@ -33,27 +40,46 @@ def sync_gestures(profile: Profile) -> tuple[str, ...]:
     return max(pairs, key=lambda pair: (patterns[pair[0]] - patterns[pair[1]]).var(), default=tuple(known))
 
 
-def sync(profile: Profile, recording: Recording) -> Synced:
-    """`recording` is labelled, with about two seconds each of rest and two of the profile's gestures."""
+def has_loose_sensors(profile: Profile) -> bool:
+    """A guess: an armband is a ring of raw channels."""
+    emg = _muscle_columns(profile)
+    if find_method(profile.method).reads_motion:
+        return False
+    recordings = [without_gaps(recording).columns(emg) for recording in stored_recordings(profile)]
+    return len(emg) < RING_CHANNELS or find_conditioning(recordings).zero is not None
+
+
+def sync(profile: Profile, recording: Recording, *, loose: bool = False) -> Synced:
+    """`recording` is labelled, with rest and a cue of each of `sync_gestures`. `loose` overrules the guess.
+
+    Two gestures will do for loose sensors too, if only their gains have changed.
+    """
     emg = _muscle_columns(profile)
     sample = conformed(profile, recording)
-    _check_sample(profile, sample, emg)
+    _check_sample(profile, sample, emg, loose)
+    complete = {cue.label for cue in sample.cues()} == set(profile.gestures)
+    loose = loose or (complete and has_loose_sensors(profile))
+    remark = _check_each_gesture(profile, sample) if loose else ""
     old = stored_recordings(profile)
-    alignment = find_alignment(profile, old, [sample])
+    alignment = find_alignment(profile, old, [sample], loose=loose)
     if alignment is None:
         cause = "the gestures in it do not stand out from its rest."
-        raise EmgctlError(_REFUSED, cause=cause, fix="check that the band touches the skin, and make them firmly.")
-    if not alignment.fits:
+        raise EmgctlError(_REFUSED, cause=cause, fix="check that the sensors touch the skin, and make them firmly.")
+    if not (loose or alignment.fits):
         raise EmgctlError(
             _REFUSED,
             cause="no turn or flip of the band makes its gestures look like the profile's.",
             fix="check that this is your profile, and that you made the gestures asked for. If the band sits "
-            "higher or lower on the arm than in calibration, move it or calibrate again.",
+            "higher or lower on the arm than in calibration, move it. If the sensors are not in a band, run "
+            "`emgctl sync --loose`, which takes every gesture.",
         )
-    kept = [n for n, calibration in enumerate(profile.calibrations) if not calibration.sync]
-    calibrations = (*realigned([profile.calibrations[n] for n in kept], alignment), Calibration.of(sample, sync=True))
+    kept = [n for n, each in enumerate(profile.calibrations) if not each.sync or (each.loose and not loose)]
+    newest = Calibration.of(sample, sync=True, loose=loose)
+    calibrations = (*realigned([profile.calibrations[n] for n in kept], alignment), newest)
     synced = fitted(replace(profile, calibrations=calibrations), [*(old[n] for n in kept), sample], report=False)
-    return Synced(replace(synced, report={**profile.report, **synced.report}), _summary(alignment, len(emg)))
+    strength = f"the signal is {alignment.gain:.2f} times as strong as before."
+    place = "The profile has learnt today's cues" if loose else _place(alignment, len(emg))
+    return Synced(replace(synced, report={**profile.report, **synced.report}), f"{place}, and {strength}{remark}")
 
 
 def _muscle_columns(profile: Profile) -> list[int]:
@@ -66,10 +92,10 @@ def _muscle_columns(profile: Profile) -> list[int]:
     return profile.stream.emg
 
 
-def _check_sample(profile: Profile, sample: Recording, emg: list[int]) -> None:
+def _check_sample(profile: Profile, sample: Recording, emg: list[int], loose: bool) -> None:
     labels = {run.label for run in sample.runs()}
     gestures = {cue.label for cue in sample.cues()}
-    needed = min(2, len(profile.gestures))
+    needed = len(profile.gestures) if loose else min(2, len(profile.gestures))
     if REST not in labels or len(gestures) < needed or not gestures <= set(profile.gestures):
         raise EmgctlError(
             _REFUSED,
@@ -81,12 +107,25 @@ def _check_sample(profile: Profile, sample: Recording, emg: list[int]) -> None:
         raise EmgctlError(_REFUSED, cause=cause, fix="check the electrode and its lead, and try again.")
 
 
-def _summary(alignment: Alignment, n_channels: int) -> str:
+def _check_each_gesture(profile: Profile, sample: Recording) -> str:
+    """Refuse a cue that was not followed. Returns a remark on gestures that the sensors can no longer tell apart."""
+    patterns = gesture_patterns([without_gaps(sample).columns(profile.model.columns)])
+    if missing := [gesture for gesture in profile.gestures if gesture not in patterns]:
+        cause = f"{listed(missing)} did not stand out from rest."
+        raise EmgctlError(_REFUSED, cause=cause, fix="check that the sensors touch the skin, and make each firmly.")
+    levels = {gesture: np.exp(patterns[gesture]) for gesture in profile.gestures}
+    alike = [
+        f"{a} looks like {b}"
+        for a, b in combinations(levels, 2)
+        if np.linalg.norm(levels[a] - levels[b]) < _ALIKE * max(np.linalg.norm(levels[a]), np.linalg.norm(levels[b]))
+    ]
+    return f" But {listed(alike)}. If they are mixed up, move a sensor and sync again." if alike else ""
+
+
+def _place(alignment: Alignment, n_channels: int) -> str:
     placement = alignment.placement
     turn = (placement.turn + n_channels / 2) % n_channels - n_channels / 2
     if n_channels < RING_CHANNELS:
-        place = "The channels are in reverse order" if placement.flipped else "The channels are in the same order"
-    else:
-        angle = f"turned by {turn:+g} of its {n_channels} channels ({360 * turn / n_channels:+.0f} degrees)"
-        place = "The band is " + "worn the other way round and " * placement.flipped + (angle if turn else "not turned")
-    return f"{place}, and the signal is {alignment.gain:.2f} times as strong as before."
+        return "The channels are in reverse order" if placement.flipped else "The channels are in the same order"
+    angle = f"turned by {turn:+g} of its {n_channels} channels ({360 * turn / n_channels:+.0f} degrees)"
+    return "The band is " + "worn the other way round and " * placement.flipped + (angle if turn else "not turned")

@@ -34,3 +34,14 @@ def test_a_sample_that_does_not_fit_writes_nothing(path, tmp_path):
     write_recording(scripted("rest 3s"), tmp_path / "today.csv")
     assert "unchanged" in emgctl("sync", "--profile", path, "--from", tmp_path / "today.csv", status=1).stderr
     assert path.read_bytes() == before
+
+
+def test_live_loose_sensors_are_asked_for_every_gesture(tmp_path):
+    trained(channels=4, rate=50).save(path := tmp_path / "me.emgctl")
+    shown = emgctl("sync", "--profile", path, "--source", "sim:channels=4,rate=50,turn=1.3", "--fast").stdout
+    assert "close, extension, flexion and open" in shown
+    talk = scripted("rest 1s; open; rest 1.5s; close; rest 1s", channels=4, rate=50, turn=1.3)
+    assert [event.gesture for event in recognise(Profile.load(path), talk) if event.type == "start"] == [
+        "open",
+        "close",
+    ]

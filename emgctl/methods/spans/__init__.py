@@ -13,6 +13,8 @@ from emgctl.storage.profile import Model
 
 
 class Spans(Method[None]):
+    learns_from_one_cue = True
+
     has_estimator = False
 
     def recipe(self, values: Mapping[str, Any], gestures: Collection[str] | None = None) -> None:

@@ -15,6 +15,7 @@ from emgctl.storage.profile import Model
 class Switch(Method[Recipe]):
     has_estimator = False
     needs_free = False
+    learns_from_one_cue = True
 
     def recipe(self, values: Mapping[str, Any], gestures: Collection[str] | None = None) -> Recipe:
         settings = table(values, {"longest_hold": duration(5, 86_400)})
