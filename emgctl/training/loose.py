@@ -22,7 +22,9 @@ _FLOOR = 0.3  # of a gesture's mean level. A channel far below it is raised by a
 
 def everyday_movement_of(recordings: Sequence[Recording]) -> list[Recording]:
     """The recordings with no other label. For a method that can do without old trials, they do more harm than good."""
-    return [replace(each, labels=np.where(each.labels == FREE, each.labels, "")) for each in recordings]
+    return [
+        replace(each, labels=np.where(np.asarray(each.labels) == FREE, FREE, "").astype(object)) for each in recordings
+    ]
 
 
 def like_sample(recordings: Sequence[Recording], sample: Recording) -> list[Recording]:
