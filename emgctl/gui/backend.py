@@ -31,6 +31,7 @@ from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
 from emgctl.mapping.model import Binding, Mapping, commands_in
 from emgctl.methods.registry import find_method
 from emgctl.options import LockRule, Tuning
+from emgctl.recognition.recognizer import switch_levels
 from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import open_source
@@ -62,6 +63,7 @@ class Backend(Observer):
         self.source: Source | None = None
         self.profile: Profile | None = None
         self.dragged: dict[str, float] = {}  # thresholds, which overrule the mapping's
+        self._off_level: float | None = None  # a switch's, once it has been dragged
         self._quiet = quiet
         self._commands: deque[Command] = deque()
         self._wake = threading.Event()
@@ -169,7 +171,7 @@ class Backend(Observer):
 
     def adopt(self, profile: Profile) -> None:
         if not self.profile or profile.path != self.profile.path or profile.gestures != self.profile.gestures:
-            self.dragged = {}
+            self.dragged, self._off_level = {}, None
         self.profile = profile
         self.update(profile=summaries.profile_info(profile), output=False, has_trials=False)
         if self.state.mapping:
@@ -207,6 +209,11 @@ class Backend(Observer):
             self._engine.retune(self._own_tuning())
             self.update(thresholds=self._thresholds())
 
+    def set_off_level(self, share: float) -> None:
+        if self._engine:
+            self._off_level = share
+            self._engine.retune(self._own_tuning())
+
     def event(self, event: Event) -> None:
         self.post(event)
 
@@ -228,9 +235,8 @@ class Backend(Observer):
 
     def after_block(self, engine: Engine) -> None:
         recognizer = engine.recognizer
-        reading = Reading(
-            recognizer.locked, recognizer.confidences if self._visible else {}, engine.layer, recognizer.advice
-        )
+        confidences, levels = (recognizer.confidences, switch_levels(recognizer)) if self._visible else ({}, None)
+        reading = Reading(recognizer.locked, confidences, engine.layer, recognizer.advice, levels)
         if reading != self._reading:
             self._reading = reading
             self.post(reading)
@@ -288,7 +294,7 @@ class Backend(Observer):
         self.update(mapping=summaries.mapping_info(mapping, lock), thresholds=self._thresholds())
 
     def _own_tuning(self) -> Tuning:
-        return Tuning(thresholds=dict(self.dragged))
+        return Tuning(thresholds=dict(self.dragged), off_level=self._off_level)
 
     def _thresholds(self) -> dict[str, float]:
         if not self.profile:
@@ -382,7 +388,7 @@ class Backend(Observer):
     def _save_thresholds(self) -> None:
         def retuned(profile: Profile) -> Profile:
             moved = {gesture: value for gesture, value in self.dragged.items() if gesture in profile.gestures}
-            return replace(profile, tuning=Tuning(thresholds=moved).over(profile.tuning))
+            return replace(profile, tuning=Tuning(thresholds=moved, off_level=self._off_level).over(profile.tuning))
 
         if not (old := self.profile) or retuned(old).tuning == old.tuning:
             return

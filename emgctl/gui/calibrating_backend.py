@@ -43,7 +43,7 @@ class CalibratingBackend(Backend):
         self.connect(spec)
 
     def calibrate(self, choices: Choices, checked: bool = True) -> None:
-        self._calibrate(choices, None, checked)
+        self._calibrate(choices.suited_to(self.source.stream) if self.source else choices, None, checked)
 
     def resume(self, checked: bool = True) -> None:
         if not (drafts := Draft.unfinished()):

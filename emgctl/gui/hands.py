@@ -94,7 +94,8 @@ class PlacementDrawing(Drawing):
         painter.setPen(QColor(colours.muted))
         painter.drawText(QRectF(0, 76, 52, 14), CENTRE, "elbow")
         painter.drawText(QRectF(150, 76, 52, 14), CENTRE, "wrist")
-        pairs = {"pinch": [(203, 35)], "thumb": [(138, 41)], "wrist": [(72, 59), (72, 37)]}.get(self._preset)
+        places = {"pinch": [(203, 35)], "thumb": [(138, 41)], "wrist": [(72, 59), (72, 37)], "switch": [(72, 59)]}
+        pairs = places.get(self._preset)
         if pairs and self._n_channels <= 2:
             _electrode(painter, colours.muted, colours, (174, 54), "R")
             for number, (x, y) in enumerate(pairs, 1):

@@ -12,12 +12,13 @@ from emgctl.diagnosis.finding import Finding
 from emgctl.events import Samples, Stream
 from emgctl.mapping.model import Trigger
 from emgctl.mapping.review import Remark
+from emgctl.methods.contract import SwitchLevels
 from emgctl.options import LockRule
 from emgctl.signal.filters import Array
 
 Task = Literal["", "calibration", "practice"]
 # Any other command ends what is going on.
-QUICK_COMMANDS = ("toggle_lock", "set_threshold", "find_devices", "attend", "mapping_saved")
+QUICK_COMMANDS = ("toggle_lock", "set_threshold", "set_off_level", "find_devices", "attend", "mapping_saved")
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ class Reading:
     confidences: Mapping[str, float]
     layer: str
     advice: str
+    switch: SwitchLevels | None = None
 
 
 @dataclass(frozen=True)

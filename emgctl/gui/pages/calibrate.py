@@ -25,7 +25,7 @@ class CalibratePage(Page):
         self.cues = CueView(lambda: send("cancel"))
         self._heading, self._rows = label(kind="heading"), Scrolled()
         self.redo: dict[str, QPushButton] = {}
-        self.sync = button("Sync after putting the band on", lambda: send("sync"))
+        self.sync = button("Sync after putting the sensors on", lambda: send("sync"))
         self.onward = button("Next: choose what to control", self.finished.emit, "primary")
         self.result = card(
             self._heading,

@@ -13,6 +13,7 @@ from emgctl.gui.live_pictures import picture_for
 from emgctl.gui.messages import Reading, State
 from emgctl.gui.pages.page import Page, Send
 from emgctl.gui.plots import SignalPlot, SpectrumPlot
+from emgctl.gui.switch_view import SwitchView
 from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, row, table
 from emgctl.mapping.calls import ActionCall
 
@@ -38,6 +39,7 @@ class MonitorPage(Page):
     def __init__(self, send: Send) -> None:
         super().__init__(send)
         self._signal, self._spectrum = SignalPlot(), SpectrumPlot()
+        self.switch = SwitchView(send)
         self._history: History | None = None
         self._frames, self._output = 0, False
         self._withheld: frozenset[str] = frozenset()
@@ -58,6 +60,7 @@ class MonitorPage(Page):
             row(label("Signal", "heading"), None, self._filtered, raw, spacing=6),
             self._advice,
             (self._signal.widget, 1),
+            (self.switch, 2),
         )
         spectrum = card(
             row(label("Spectrum", "heading"), None, label("Hz; raw is dotted", "muted")), (self._spectrum.widget, 1)
@@ -93,12 +96,15 @@ class MonitorPage(Page):
                     bar.setValue(round(100 * state.thresholds[gesture]))
             if not state.running:
                 bar.set_confidence(0, held=False)
+        if not state.source:
+            self.switch.hide()
         if not state.running:
             self._advice.tell(None if state.source else Finding("warning", "nothing is connected"))
 
     def hear(self, message: object) -> None:
         if isinstance(message, Reading):
             self._advice.tell(Finding("warning", message.advice) if message.advice else None)
+            self.switch.show_levels(next(iter(self.bars), ""), message.switch)
             for gesture, bar in self.bars.items():
                 bar.set_confidence(message.confidences.get(gesture, 0), held=gesture == self._held)
         elif isinstance(message, Event):
@@ -119,6 +125,7 @@ class MonitorPage(Page):
             self._signal.reset(history)
             self._spectrum.reset(history)
         if history:
+            self.switch.chart.update()
             self._signal.draw(history, filtered=self._filtered.isChecked())
             if self._frames % _SPECTRUM_EVERY == 0 and history.rows > history.stream.rate / 2:
                 self._spectrum.draw(history)
@@ -152,6 +159,8 @@ class MonitorPage(Page):
 def _described(event: Event) -> tuple[str, str] | None:
     gesture = (event.gesture or "a movement") + ("" if event.confidence is None else f" ({event.confidence:.0%})")
     reason = _REASONS.get(event.reason or "", event.reason or "")
+    if event.state == "jumped":
+        return "Signal", "the resting level jumped, so it let go"
     return {
         "start": ("Gesture", gesture),
         "rejected": ("Ignored", f"{gesture}: {reason}"),
