@@ -27,7 +27,8 @@ def check_system(bus: Bus) -> list[Finding]:
     clash, no_uinput = _xlib_clash(), _use_desktop(bus, backend="uinput")
     if not os.environ.get("WAYLAND_DISPLAY"):
         return [clash or _check_keys(bus), _uinput(no_uinput)]
-    return [*filter(None, [clash]), _wayland(bus), _uinput(no_uinput)]
+    route = _wayland(bus)  # One that falls short tells of uinput itself.
+    return [*filter(None, [clash]), route, *[_uinput(no_uinput)] * (route.severity == "ok")]
 
 
 def try_output(bus: Bus) -> Finding:

@@ -23,7 +23,7 @@ def choose_backend(setting: str) -> str:
     if not on_wayland():
         return "pynput"
     routes = (
-        ("wayland", "the compositor's virtual keyboard and pointer", "it can type any character", _check_compositor),
+        ("wayland", "the compositor's virtual keyboard and pointer", "they can type any character", _check_compositor),
         ("uinput", "uinput", "uinput is open to you, and asks no question", check_access),
         ("portal", "the RemoteDesktop portal", "the portal needs only your consent", _check_portal),
     )

@@ -66,7 +66,7 @@ def test_wayland_with_no_route_gives_every_reason(monkeypatch, tmp_path, has_xwa
     monkeypatch.setenv("WAYLAND_DISPLAY", str(tmp_path / "gone"))
     with x_server() as screen:
         monkeypatch.setenv("DISPLAY", screen.name * has_xwayland)
-        route, _ = check_system(Bus.discover(pytest.fail))
+        (route,) = check_system(Bus.discover(pytest.fail))
     assert (route.severity, "Xwayland" in route.title) == (severity, has_xwayland)
     assert all(reason in route.cause for reason in ("compositor", "uinput", "portal"))
     assert "xdg-desktop-portal-gnome" in route.fix

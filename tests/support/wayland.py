@@ -1,5 +1,6 @@
 """Real compositors with no screen, a native window that tells what it hears, and a person's keyboard beside it."""
 
+import itertools
 import os
 import re
 import tempfile
@@ -235,9 +236,11 @@ class _Gnome(Desktop):
         with ThreadPoolExecutor() as threads:
             asking = threads.submit(ask)
             wait_for(lambda: asking.done() or focused() > before)
-            self.person.tap(SPACE if agree else ESC)  # The switch for remote interaction has the focus.
-            while not wait([asking], 0.3).done:
-                self.person.tap(ALT, _LATIN_S)  # Share, which is greyed out until the switch has moved
+            # The switch for remote interaction has the focus, and Share is greyed out until that has moved.
+            for chord in itertools.cycle([[SPACE], *[[ALT, _LATIN_S]] * 15] if agree else [[ESC]]):
+                self.person.tap(*chord)
+                if wait([asking], 0.2).done:
+                    break
             return asking.result()
 
 
