@@ -83,13 +83,13 @@ class Hotkeys:
             self.settled.set()
 
     def _listener(self) -> AbstractContextManager[None]:
-        on_x11 = sys.platform not in ("win32", "darwin")
-        if on_x11 and os.environ.get("WAYLAND_DISPLAY"):
+        name = {"win32": "windows_keys", "darwin": "pynput_keys"}.get(sys.platform, "x11")
+        if name == "x11" and os.environ.get("WAYLAND_DISPLAY"):
             self._on_problem(
                 "on Wayland, the hotkeys work only while a program that uses Xwayland has the focus. "
                 "Make a desktop shortcut for `emgctl lock --toggle`."
             )
-        module = import_module("emgctl.system.x11" if on_x11 else "emgctl.system.pynput_keys")
+        module = import_module(f"emgctl.system.{name}")
         listener: AbstractContextManager[None] = module.watch_keys({h.key for h in self._callbacks}, self._heard)
         return listener
 

@@ -1,4 +1,4 @@
-"""Hotkeys on Windows and macOS."""
+"""Hotkeys on macOS, and pynput's listener made safe there."""
 
 import sys
 from collections.abc import Callable, Collection, Iterator
@@ -10,7 +10,6 @@ from emgctl.system.hotkeys import MODIFIERS, OnKey
 
 # macOS numbers its keys by position. These are the first 47, on a US keyboard.
 _MAC_KEYS = "asdfhgzxcv bqweryt123465=97-80]ou[ip lj'k;\\,/nm"
-_RIGHT_ALT = {"alt_r", "alt_gr"}
 
 
 @contextmanager
@@ -25,7 +24,7 @@ def watch_keys(keys: Collection[str], on_key: OnKey) -> Iterator[None]:
             on_key(name, _modifiers(down))
         down.add(name)
 
-    if sys.platform == "darwin" and not import_module("HIServices").AXIsProcessTrusted():
+    if not import_module("HIServices").AXIsProcessTrusted():
         raise OSError("allow this program under System Settings > Privacy & Security > Accessibility")
     with listener(keyboard, on_press=press, on_release=lambda key: down.discard(_name(key))):
         yield
@@ -41,8 +40,6 @@ def listener(keyboard: Any, **callbacks: Callable[[Any], object]) -> AbstractCon
 
 
 def _modifiers(down: set[str]) -> frozenset[str]:
-    if sys.platform == "win32" and "ctrl_l" in down and down & _RIGHT_ALT:  # That is how Windows reports AltGr.
-        down = down - {"ctrl_l", *_RIGHT_ALT}
     return frozenset(name.partition("_")[0] for name in down).intersection(MODIFIERS)  # ctrl_l and ctrl_r are ctrl
 
 
@@ -51,8 +48,4 @@ def _name(key: Any) -> str:
     if name := getattr(key, "name", None):
         return str(name)
     code = getattr(key, "vk", None)
-    if code is None:
-        return ""
-    if sys.platform == "darwin":
-        return _MAC_KEYS[code : code + 1]
-    return chr(code).lower() if ord("0") <= code <= ord("Z") else ""
+    return "" if code is None else _MAC_KEYS[code : code + 1]

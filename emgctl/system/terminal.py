@@ -41,15 +41,20 @@ def is_interactive() -> bool:
     """Whether standard input is a terminal that is ours to read. A background job would be stopped for trying."""
     if not (sys.stdin and sys.stdin.isatty()):
         return False
-    if sys.platform != "win32":
-        with suppress(OSError):  # It is not the controlling terminal, so there is no job control.
-            return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
+    with suppress(OSError):  # It is not the controlling terminal, so there is no job control.
+        return _is_ours(sys.stdin.fileno())
     return True
 
 
 if sys.platform == "win32":
+    import ctypes
     import msvcrt
     import time
+
+    def _is_ours(terminal: int) -> bool:
+        """NUL, which a shortcut or a scheduled task may get for its input, passes for a terminal too."""
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(terminal))
+        return bool(ctypes.WinDLL("kernel32").GetConsoleMode(handle, ctypes.byref(ctypes.c_uint32())))
 
     @contextmanager
     def _unbuffered() -> Iterator[None]:
@@ -66,6 +71,9 @@ if sys.platform == "win32":
 
 else:
     import termios
+
+    def _is_ours(terminal: int) -> bool:
+        return os.tcgetpgrp(terminal) == os.getpgrp()
 
     @contextmanager
     def _unbuffered() -> Iterator[None]:

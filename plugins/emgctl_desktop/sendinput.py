@@ -53,10 +53,10 @@ class _Input(ctypes.Structure):
     _fields_ = (("kind", c_uint32), ("event", _Either))
 
 
-def send_key(user32: Any, virtual_key: int, scan_code: int, down: bool) -> None:
-    """With no virtual key, Windows works it out from the scan code, as for a real keyboard."""
+def send_key(user32: Any, virtual_key: int, scan_code: int, down: bool, *, by_scan_code: bool) -> None:
+    """By scan code, Windows works the virtual key out itself, as for a real keyboard. Wine takes the one given."""
     prefix, scan_code = divmod(scan_code, 0x100)
-    flags = (0 if virtual_key else _SCAN_CODE) | (_EXTENDED if prefix else 0) | (0 if down else _KEY_UP)
+    flags = (_SCAN_CODE if by_scan_code else 0) | (_EXTENDED if prefix else 0) | (0 if down else _KEY_UP)
     _send(user32, _KEYBOARD, _Either(key=_KeyInput(virtual_key, scan_code, flags)))
 
 

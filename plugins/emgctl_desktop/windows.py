@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from emgctl_desktop.layout import Stroke, on_us_keyboard
-from emgctl_desktop.positions import PLACES
+from emgctl_desktop.positions import ALL_PLACES, PLACES, US_KEY_AT, US_PLACES
 from emgctl_desktop.sendinput import SCAN_CODES, send_character, send_key
 
 # Runs of consecutive virtual keys, by their first.
@@ -29,12 +29,14 @@ _RUNS = {
 }
 _VIRTUAL_KEYS = {key: code for first, keys in _RUNS.items() for code, key in enumerate(keys.split(), first)}
 _SCAN_CODES = SCAN_CODES | {"pause": 0x45, "num_lock": 0xE045}  # With a virtual key, Windows numbers these two so.
-_MODIFIER_BITS = {"ctrl": 0x200, "alt": 0x400, "shift": 0x100}  # Ctrl with Alt does for AltGr.
+_NAMED_AT = {code: _VIRTUAL_KEYS[key] for key, code in SCAN_CODES.items() if key in _VIRTUAL_KEYS}
+# AltGr is Ctrl with Alt. With the left Alt, typing the Polish Ł would be the lock key.
+_MODIFIER_BITS = {"ctrl": 0x200, "alt_r": 0x400, "shift": 0x100}
 _TO_SCAN_CODE, _TO_VIRTUAL_KEY = 0, 1
 
 
 class WindowsKeys:
-    """A code is a virtual key with its scan code, or else a character to send as a packet."""
+    """A code is a virtual key or 0 with a scan code, or else a character to send as a packet."""
 
     def __init__(self) -> None:
         self._user32: Any = import_module("ctypes").WinDLL("user32")
@@ -48,7 +50,8 @@ class WindowsKeys:
         stroke = self._typing(key)
         if not stroke and key.isascii() and key.isalpha():
             # Every layout has virtual keys for the Latin letters, whatever they type.
-            stroke = Stroke(("shift",) * key.isupper(), self._map(ord(key.upper()), _TO_SCAN_CODE))
+            place = self._map(ord(key.upper()), _TO_SCAN_CODE)
+            stroke = Stroke(("shift",) * key.isupper(), place if place in ALL_PLACES else US_PLACES[key.lower()])
         elif not stroke and not self._typing("a"):
             stroke = on_us_keyboard(key)
         return (*map(_named, stroke.modifiers), self._at(stroke.place)) if stroke and stroke.place else (key,)
@@ -60,7 +63,10 @@ class WindowsKeys:
         if isinstance(code, str):
             send_character(self._user32, code, down)
         else:
-            send_key(self._user32, code[0], code[1], down)
+            virtual_key, scan_code = code
+            by_scan_code = not virtual_key
+            virtual_key = virtual_key or _NAMED_AT.get(scan_code) or self.virtual_key_at(scan_code)
+            send_key(self._user32, virtual_key, scan_code, down, by_scan_code=by_scan_code)
 
     def caps_lock_is_on(self) -> bool:
         return False  # It does not change a packet, so there is no need to turn it off.
@@ -69,7 +75,9 @@ class WindowsKeys:
         """Nothing was changed."""
 
     def virtual_key_at(self, place: int) -> int:
-        return self._map(place, _TO_VIRTUAL_KEY)
+        """Wine has none for the letters of a Russian layout. Windows gives those the US ones."""
+        letter = US_KEY_AT.get(place, "")
+        return self._map(place, _TO_VIRTUAL_KEY) or (ord(letter.upper()) if letter.isalpha() else 0)
 
     def _at(self, place: int) -> tuple[int, int]:
         return self.virtual_key_at(place), place

@@ -15,8 +15,8 @@ from emgctl_desktop.keys import NAMED_KEYS
 from support.driving import started
 
 
-def key(scan_code, flags):
-    return struct.pack("<I4xHHII4xQ8x", 1, 0, scan_code, flags, 0, 0)
+def key(scan_code, flags, virtual_key=0xFF):
+    return struct.pack("<I4xHHII4xQ8x", 1, virtual_key, scan_code, flags, 0, 0)
 
 
 def mouse(flags, right=0, down=0, wheel=0):
@@ -29,7 +29,8 @@ def user32(monkeypatch):
         user32.sent.append(ctypes.string_at(pointer, count * size))
         return count
 
-    user32 = Mock(sent=[], SendInput=send_input)
+    user32 = Mock(sent=[], SendInput=send_input, MapVirtualKeyExW=lambda *_: 0xFF)
+    user32.GetForegroundWindow.return_value = user32.GetKeyboardLayout.return_value = 1
     monkeypatch.setattr(ctypes, "WinDLL", lambda name: user32, raising=False)
     return user32
 
@@ -45,14 +46,14 @@ def test_plain_and_extended_keys(do, user32):
     do("tap", "key", "w")
     do("press", "key", "left")
     emgctl_desktop.emgctl_stop()
-    assert user32.sent == [key(0x11, 8), key(0x11, 8 + 2), key(0x4B, 8 + 1), key(0x4B, 8 + 2 + 1)]
+    assert user32.sent == [key(0x11, 8), key(0x11, 8 + 2), key(0x4B, 8 + 1, 0x25), key(0x4B, 8 + 2 + 1, 0x25)]
 
 
 def test_plain_codes_agree_with_the_linux_kernels(do, user32):
     names = [*string.ascii_lowercase, *string.digits, *(f"f{n}" for n in range(1, 13)), "space", "enter", "backspace"]
     for name in names:
         do("tap", "key", name)
-    assert user32.sent[::2] == [key(ecodes[f"KEY_{name.upper()}"], 8) for name in names]
+    assert [event[10:] for event in user32.sent[::2]] == [key(ecodes[f"KEY_{name.upper()}"], 8)[10:] for name in names]
 
 
 def test_every_named_key_but_pause_has_a_code_of_its_own(do, user32):

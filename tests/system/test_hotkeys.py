@@ -90,8 +90,7 @@ def test_spellings_and_mistakes():
             Hotkey.parse(text)
 
 
-@pytest.mark.parametrize(("platform", "code"), [("win32", 0x4C), ("darwin", 0x25)])
-def test_windows_and_macos_go_by_virtual_key_with_a_stand_in_listener(monkeypatch, platform, code):
+def test_macos_goes_by_virtual_key_with_a_stand_in_listener(monkeypatch):
     hooks, heard = {}, []
 
     class Listener(nullcontext):
@@ -100,8 +99,8 @@ def test_windows_and_macos_go_by_virtual_key_with_a_stand_in_listener(monkeypatc
 
     stand_in = SimpleNamespace(Listener=Listener, AXIsProcessTrusted=lambda: True)
     monkeypatch.setattr(pynput_keys, "import_module", lambda _: stand_in)
-    monkeypatch.setattr(sys, "platform", platform)
-    ctrl, letter = SimpleNamespace(name="ctrl_r"), SimpleNamespace(vk=code, char="\x0c")
+    monkeypatch.setattr(sys, "platform", "darwin")
+    ctrl, letter = SimpleNamespace(name="ctrl_r"), SimpleNamespace(vk=0x25, char="\x0c")
     with pynput_keys.watch_keys({"l"}, lambda *told: heard.append(told)):
         for hook, keys in [("on_press", [None, ctrl, letter, letter]), ("on_release", [letter, ctrl])]:
             for key in keys:
