@@ -13,7 +13,7 @@ from support.x11 import PATIENCE_S, wait_for
 
 
 @contextmanager
-def in_terminal(*words, term="dumb"):
+def in_terminal(*words, term="dumb", program=(EMGCTL,), env=os.environ):
     def take_terminal():
         fcntl.ioctl(0, termios.TIOCSCTTY, 0)
         for number in (signal.SIGINT, signal.SIGTSTP):  # A test run in the background inherits them as ignored.
@@ -22,7 +22,7 @@ def in_terminal(*words, term="dumb"):
     ours, theirs = os.openpty()
     usual = termios.tcgetattr(theirs)
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
-    command, env = [EMGCTL, *map(str, words)], {**os.environ, "TERM": term}
+    command, env = [*program, *map(str, words)], {**env, "TERM": term}
     with subprocess.Popen(command, env=env, start_new_session=True, preexec_fn=take_terminal, **streams) as process:
         try:
             yield PseudoTerminal(process, ours, usual)
