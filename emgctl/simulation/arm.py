@@ -16,6 +16,9 @@ GESTURES = ("flexion", "extension", "close", "open")
 _FIRM_UV = 200.0
 _NOISE_UV = 3.0
 _RESTING_DRIVE = 0.012
+_HARD_TONE = 0.06  # more resting drive, which comes and goes in each muscle
+_TONE_RATES = 0.3 + 0.5 * (0.618 * np.arange(MUSCLES) % 1)  # radians a second
+_HARD_STEP_UV = 4.0
 _UNITS = 24  # motor units in a muscle
 _LOWEST_RAW_HZ = 100
 
@@ -25,7 +28,8 @@ class Arm:
 
     `turn` is how far the band is turned, in electrodes, and `flip` wears it the other way round. `hum` is in
     microvolts. `envelope` gives a rectified and smoothed signal, and is the default below 100 Hz. `motion` names
-    motion channels to add, such as `acc_x`; each gesture is then also a stroke through the air.
+    motion channels to add, such as `acc_x`; each gesture is then also a stroke through the air. `hard` makes gestures
+    overlap, rise slowly and waver, over a restless arm, and makes an envelope coarse.
     """
 
     def __init__(
@@ -41,6 +45,7 @@ class Arm:
         hum: float = 2.0,
         mains: float = 50.0,
         motion: Sequence[str] = (),
+        hard: bool = False,
     ) -> None:
         self._envelope = rate < _LOWEST_RAW_HZ if envelope is None else envelope
         _require("seed", seed, 0, 2**63)
@@ -51,7 +56,7 @@ class Arm:
         _require("hum", hum, 0, 1e6)
         _require("mains", mains, 1, 1000)
         self.stream = Stream(float(rate), (*Stream.numbered(rate, channels).channels, *motion))
-        self._gain, self._mains_hz = gain, mains
+        self._gain, self._mains_hz, self._hard = gain, mains, hard
         # A generator for each job, so that none depends on how far another has got.
         seeds = np.random.SeedSequence(seed).spawn(4)
         self._behaviour, self._noise, firing, moving = map(np.random.default_rng, seeds)
@@ -61,6 +66,7 @@ class Arm:
         distance = 1 - np.cos(2 * np.pi * (np.arange(MUSCLES)[:, None] / MUSCLES - places))
         self._pickup = _FIRM_UV * (np.exp(-7 * distance) + 0.04)  # (muscles, channels); the 0.04 is far crosstalk
         self._hum = hum * (1 + 0.4 * np.sin(2.4 * np.arange(channels)))
+        self._tone_phases = np.arange(MUSCLES) * (1.0 + seed % 97)
         self._movements: list[Movement] = []
         self._cue = REST
         self._rows = 0
@@ -97,10 +103,14 @@ class Arm:
         times = np.arange(self._rows, self._rows + rows) / self.stream.rate
         self._rows += rows
         drive = _RESTING_DRIVE + total_drive(self._movements, times)
+        if self._hard:
+            drive += _HARD_TONE * np.exp(np.sin(np.outer(times, _TONE_RATES) + self._tone_phases))
         self._movements = [movement for movement in self._movements if movement.end_s + RELAX_S > times[-1]]
         noise = self._noise.standard_normal((rows, len(self._hum)))
         if self._envelope:
             signal = np.sqrt(drive**2 @ self._pickup**2 + _NOISE_UV**2 + self._hum**2 / 2) * np.exp(0.08 * noise)
+            if self._hard:
+                signal = _HARD_STEP_UV * np.ceil(signal / _HARD_STEP_UV)
         else:
             hum = np.outer(np.sin(2 * np.pi * self._mains_hz * times + 1), self._hum)
             signal = (drive * self._units.read(rows)) @ self._pickup + _NOISE_UV * noise + hum
@@ -140,7 +150,8 @@ class Arm:
             if self._motion:
                 self._motion.stroke(name, start_s)
                 end_s = min(end_s, start_s + stroke_seconds(name))
-            self._movements.append(Contraction.of(name, start_s, end_s, self._behaviour))
+            effort = Contraction.of(name, start_s, end_s, self._behaviour)
+            self._movements.append(effort.made_harder(name, self._behaviour) if self._hard else effort)
 
     def _let_go(self, at_s: float) -> None:
         for movement in self._movements:

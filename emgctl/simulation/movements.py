@@ -7,7 +7,7 @@ is a firm gesture. Drive is a function of time alone, so it does not matter how 
 import hashlib
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -46,6 +46,13 @@ _PINCH_EFFORTS = {"0cm": 1.2, "4cm": 0.55, "8cm": 0.25, "12cm": 0.11, "tap": 0.8
 _TAP_S = 0.1
 _LIFTED_WRIST = np.array((0.5, 0.4, 0.4, 0.6, 0.9, 1.0, 0.9, 0.7, 0.5, 0.4, 0.4, 0.5))
 _PEN_GRIP = np.array((0.7, 0.6, 0.9, 1.0, 0.9, 0.7, 0.7, 0.5, 0.4, 0.4, 0.5, 0.7))
+# The harder setting, fitted to finger and thumb movements of eight people in Ninapro DB1. See docs/papers.md.
+_HARD_OVERLAP = 4.0
+_HARD_PATTERN_SPREAD = 0.2
+_HARD_EFFORT_SPREAD = 0.22
+_HARD_RISE_S = (0.7, 1.9)
+_HARD_WAVER = 0.26
+_WAVER_RATES = np.array((2.3, 5.1, 9.7, 17.0))  # radians a second
 
 
 def muscle_pattern(gesture: str) -> Array:
@@ -82,6 +89,7 @@ class Contraction:
     end_s: float
     pattern: Array
     rise_s: float
+    waver: float = 0.0  # more than the usual, as the spread of the log
 
     @classmethod
     def of(cls, gesture: str, start_s: float, end_s: float, random: np.random.Generator) -> "Contraction":
@@ -94,9 +102,22 @@ class Contraction:
             return cls(start_s, min(end_s, start_s + _TAP_S), pattern, rise_s / 2)
         return cls(start_s, end_s, pattern, rise_s)
 
+    def made_harder(self, gesture: str, random: np.random.Generator) -> "Contraction":
+        """As real people make it: more like the other gestures, less like the last try, slower and less steadily."""
+        if gesture in _PINCH_EFFORTS:  # One muscle, held by eye.
+            return self if gesture == "tap" else replace(self, rise_s=3 * self.rise_s, waver=_HARD_WAVER / 2)
+        pattern = self.pattern + _HARD_OVERLAP * self.pattern.mean() * _LIFTED_WRIST
+        pattern *= np.linalg.norm(self.pattern) / np.linalg.norm(pattern)
+        pattern *= random.lognormal(0, _HARD_PATTERN_SPREAD, MUSCLES) * random.lognormal(0, _HARD_EFFORT_SPREAD)
+        rise_s = min(random.uniform(*_HARD_RISE_S), (self.end_s - self.start_s) / 2)
+        return replace(self, pattern=pattern, rise_s=rise_s, waver=_HARD_WAVER)
+
     def drive(self, times: Array) -> Array:
         age = np.maximum(times - self.start_s, 0)
         effort = (0.72 + 0.28 * np.exp(-age / 0.6)) * (1 + 0.06 * np.sin(7 * age + 5 * self.start_s))
+        if self.waver:
+            phases = np.outer(age, _WAVER_RATES) + 11 * self.start_s * _WAVER_RATES
+            effort = effort * np.exp(self.waver * np.sqrt(2 / len(_WAVER_RATES)) * np.sin(phases).sum(axis=1))
         return np.outer(effort * _gate(times, self, self.rise_s), self.pattern)
 
 

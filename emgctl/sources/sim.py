@@ -25,6 +25,7 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], str]] = {
     "gain": (float, "0.5"),
     "turn": (float, "1.5"),
     "flip": (_SWITCH.__getitem__, "yes"),
+    "hard": (_SWITCH.__getitem__, "yes"),
     "hum": (float, "20"),
     "mains": (float, "60"),
     "motion": (_MOTION.__getitem__, "2"),

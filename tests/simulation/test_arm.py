@@ -29,6 +29,20 @@ def test_the_samples_do_not_depend_on_the_block_size(cuts, rate):
     np.testing.assert_array_equal(np.concatenate(blocks), whole.read(1200))
 
 
+def test_the_harder_arm_is_slower_less_steady_and_coarser_whatever_the_blocks():
+    rig = {"channels": 4, "rate": 100, "envelope": True}
+    easy, hard = (Arm(hard=hard, **rig).record("index 4s").samples for hard in (False, True))
+    rise, waver = (
+        [measure(samples.sum(axis=1)) for samples in (easy, hard)]
+        for measure in (lambda level: np.argmax(level > 0.6 * level.max()), lambda level: np.log(level[200:]).std())
+    )
+    assert rise[1] > 3 * rise[0]
+    assert waver[1] > 2 * waver[0]
+    assert not (hard % 4).any()
+    (arm := Arm(hard=True, **rig)).perform("index 4s")
+    np.testing.assert_array_equal(np.concatenate([arm.read(rows) for rows in (1, 150, 249)]), hard)
+
+
 def test_another_seed_is_another_signal_with_the_same_patterns():
     assert not np.array_equal(Arm(seed=1).read(9), Arm(seed=2).read(9))
     names = [*GESTURES, "snap", "thumb up", "сжать"]
