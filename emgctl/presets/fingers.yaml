@@ -15,9 +15,23 @@ mapping: fingers
 
 methods:
   default:
-    window: 128ms
-    hop: 16ms
-    confirm: 48ms
+    window: 150ms
+    confirm: 30ms
+    classifier: clusters
+    features:
+      - mean_amplitude: {log: true, floor: 0.1}
+      - mean_amplitude
+      - moments: {log: true}
+      - bands: {log: true}
+      - waveform_length: {log: true}
+      - cepstrum: {frame: 64ms, count: 8}
+      - zero_crossings
+      - slope_changes
+      - skewness
+      - spikiness
+      - coupling
+    envelope_features:
+      - mean_amplitude: {log: true, floor: 0.2}
   paper:
     window: 128ms
     hop: 16ms

@@ -17,20 +17,28 @@ methods:
   default:
     <<: &levels
       states: true
-      confirm: 200ms
       tap: tap
       # A relaxed hand lies about half open.
       value: {name: distance, levels: {0cm: 0, 4cm: 4, 8cm: 8, 12cm: 12, rest: 6}}
-    window: 400ms
-    # The four parts tell a held level from everyday movement of the same strength, which wavers.
+    confirm: 150ms
+    classifier: clusters
     features:
+      - mean_amplitude: {log: true, floor: 0.1}
+      - mean_amplitude
       - moments: {log: true}
-      - mean_amplitude: {log: true, parts: 4}
-      - bands: {log: true, count: 4}
+      - bands: {log: true}
+      - waveform_length: {log: true}
+      - cepstrum: {frame: 64ms, count: 8}
+      - zero_crossings
+      - slope_changes
+      - skewness
       - spikiness
-    classifier: svm-rbf
+      - coupling
+    envelope_features:
+      - mean_amplitude: {log: true, floor: 0.2}
   paper:
     <<: *levels
+    confirm: 200ms
     filter: {band: [20, 500], order: 4}
     window: 400ms
     whole_trials: true

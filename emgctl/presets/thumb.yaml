@@ -13,7 +13,24 @@ cues: {cue: 2s, rest: 1.5s, repeats: 6, free: 20s}
 mapping: thumb-gamepad
 
 methods:
-  default: {method: spans}
+  default:
+    states: true
+    confirm: 220ms
+    classifier: clusters
+    features:
+      - mean_amplitude: {log: true, floor: 0.1}
+      - mean_amplitude
+      - moments: {log: true}
+      - bands: {log: true}
+      - waveform_length: {log: true}
+      - cepstrum: {frame: 64ms, count: 8}
+      - zero_crossings
+      - slope_changes
+      - skewness
+      - spikiness
+      - coupling
+    envelope_features:
+      - mean_amplitude: {log: true, floor: 0.2}
   paper:
     window: 300ms
     states: true

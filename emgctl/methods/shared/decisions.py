@@ -51,16 +51,16 @@ class Decider:
         self._gestures, self._hop_s, self._timing = gestures, hop_s, timing
         self._smoothing = 1 - math.exp(-hop_s / _SMOOTHING_S)
         self._gathered: dict[int, tuple[float, float]] = {}  # by gesture: the sum, and when it began
-        self._fading_s = self._strength = self._started_at = self._updated_at = 0.0
+        self._fading_s = self._strength = self._updated_at = 0.0
         self._last: int | None = None
         self.held: int | None = None
-        self.ended_at = -math.inf
+        self.started_at = self.ended_at = -math.inf
         self.retune(tuning)
 
     def retune(self, tuning: Tuning) -> None:
         self.thresholds = thresholds(self._gestures, tuning)
         self.min_hold_s = tuning.min_hold_s or 0.0
-        self._patience: float = 1.5 ** -eagerness(tuning)
+        self.patience: float = 1.5 ** -eagerness(tuning)
 
     def step(
         self,
@@ -93,10 +93,13 @@ class Decider:
             if total >= self._needed(t, since, n) and confidences[n] >= self.thresholds[n] and long_enough:
                 if self.held is not None:
                     events.append(self.end(t, confidences[self.held]))
-                self.held, self._gathered, self._fading_s = n, {}, 0.0
-                self._strength, self._started_at, self._updated_at = min(1.0, strengths[n]), t, t
-                return [*events, Event(t, "start", self._gestures[n], confidences[n], self._strength)]
+                return [*events, self.start(t, n, confidences[n], strengths[n])]
         return events
+
+    def start(self, t: float, n: int, confidence: float, strength: float) -> Event:
+        self.held, self._gathered, self._fading_s = n, {}, 0.0
+        self._strength, self.started_at, self._updated_at = min(1.0, strength), t, t
+        return Event(t, "start", self._gestures[n], confidence, self._strength)
 
     def end(self, t: float, confidence: float) -> Event:
         assert self.held is not None
@@ -115,10 +118,10 @@ class Decider:
 
     def _needed(self, t: float, since: float, n: int) -> float:
         timing = self._timing
-        needed = timing.start_s * self._patience
+        needed = timing.start_s * self.patience
         if self.held is not None:
             return needed + timing.switch_s
-        was_long = self.ended_at - self._started_at >= timing.long_hold_s
+        was_long = self.ended_at - self.started_at >= timing.long_hold_s
         if (since if was_long else t) - self.ended_at < timing.release_window_s:
             return needed + (timing.repeat_s if n == self._last else timing.release_s)
         return needed

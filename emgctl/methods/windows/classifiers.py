@@ -55,11 +55,14 @@ class Choice:
 
     family: str
     settings: Mapping[str, Any]
+    clustered: bool = False  # Live, it is `Clusters`. Cut trials have no idle arm, so there it is `lda`.
 
     @classmethod
     def read(cls, value: Any) -> "Choice":
         readers = {name: _ADJUSTABLE.get(kind.family, {}) for name, kind in CLASSIFIERS.items()}
-        name, settings = part(value, readers, "classifier")
+        name, settings = part(value, {**readers, "clusters": {}}, "classifier")
+        if name == "clusters":
+            return cls(*CLASSIFIERS["lda"], clustered=True)
         return cls(CLASSIFIERS[name].family, {**CLASSIFIERS[name].settings, **settings})
 
 

@@ -20,6 +20,10 @@ Classes = NDArray[np.int_]
 Arrays = dict[str, Array]
 
 SEED = 0
+# The caps on a live model's windows keep the fit's time flat however long the recordings are.
+MOST_A_GESTURE = 200
+MOST_OF_GESTURES = 3000
+MOST_OF_REST = 400  # and as many of free movement
 LEAST_VARIANCE = 1e-4  # of a standardised feature within a class; some are constant
 LEAST_SHRINKAGE = 1e-3
 
@@ -50,15 +54,15 @@ def _discriminant(
     groups = _by_class(points, classes)
     means = np.array([group.mean(axis=0) for group in groups])
     residuals = [group - mean for group, mean in zip(groups, means, strict=True)]
-    covariances = np.array([_covariance(own, shrinkage) for own in ([np.vstack(residuals)] if pooled else residuals)])
+    covariances = np.array([shrunk(own, shrinkage) for own in ([np.vstack(residuals)] if pooled else residuals)])
     if diagonal:
         covariances *= np.eye(points.shape[1])
     arrays = _gaussians(means, covariances)
     return {**arrays, "biases": np.zeros(len(means))} if distance_only else arrays
 
 
-def _covariance(residuals: Array, shrinkage: float | None) -> Array:
-    """With the correlations shrunk toward none, by Ledoit and Wolf's rule unless `shrinkage` says how far."""
+def shrunk(residuals: Array, shrinkage: float | None) -> Array:
+    """The covariance, with the correlations shrunk toward none, by Ledoit and Wolf's rule or by `shrinkage`."""
     spread = np.sqrt(np.maximum((residuals * residuals).mean(axis=0), LEAST_VARIANCE))
     if len(residuals) < 2:
         return np.diag(spread**2)

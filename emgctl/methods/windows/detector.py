@@ -1,46 +1,35 @@
 """The detector of the windows method."""
 
 import math
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from emgctl.events import Event
 from emgctl.methods.contract import Step
-from emgctl.methods.shared.decisions import DEFAULT_THRESHOLD, Decider, Timing, thresholds
+from emgctl.methods.shared.decisions import DEFAULT_THRESHOLD, Decider, thresholds
 from emgctl.methods.shared.lock import LockSpotter
 from emgctl.methods.shared.misses import Misses
-from emgctl.methods.windows.classifiers import Classifier
+from emgctl.methods.shared.rest import RestKeeper
+from emgctl.methods.windows.clusters import Clusters
 from emgctl.methods.windows.effort import EffortMeter, size
+from emgctl.methods.windows.evidence import RELEASE_S, Evidence, Weighed
 from emgctl.methods.windows.features import describe
 from emgctl.methods.windows.model import WindowModel
+from emgctl.methods.windows.odds import Odds
 from emgctl.methods.windows.recipe import Recipe
 from emgctl.methods.windows.taps import TapSpotter
 from emgctl.methods.windows.values import ValueFollower
+from emgctl.methods.windows.votes import Votes
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array, Sliding, SosFilter
 
-LEAST_EFFORT = 0.35  # of a gesture's usual size. Any classifier names some class for a twitch.
 _WARM_UP_S = 0.2
 _AFTER_TOGGLE_S = 0.6
-_RELEASE_S = 0.3
-_END_BELOW = 0.25
-_BACKGROUND_S = 0.7
-_BACKGROUND_LAG_S = 0.55  # so that a gesture is not judged against its own beginning
+_AFTER_JUMP_S = 0.4  # and a window, in which the old level leaves the features
 _BUSY = 0.35  # of a gesture's usual size
-_MOST_DOUBT = 4
-
-
-class _Moment(NamedTuple):
-    confidences: list[float]  # by gesture
-    idle: float  # the confidence in rest or free movement
-    size_now: float  # Sizes are distances from rest over all channels.
-    size: float
-    steady: bool
-    falling: bool
 
 
 def with_threshold(recipe: Recipe, tuning: Tuning) -> Tuning:
@@ -56,41 +45,47 @@ class WindowDetector:
     def __init__(self, model: WindowModel, lock: LockRule, tuning: Tuning) -> None:
         self._model, self._lock, self._tuning = model, lock, tuning
         self._recipe = recipe = model.recipe
-        self._rate = model.rate
-        self._hop_s = model.hop / self._rate
-        self._classifier = Classifier(recipe.classifier, model.classifier)
         self._sizes: list[float] = model.sizes.tolist()
         self._tap = model.gestures.index(recipe.tap) if recipe.tap in model.gestures else None
-        self._classified = [n for n in range(len(model.gestures)) if n != self._tap]
         self._lock_gesture = model.gestures.index(lock.gesture) if lock.gesture else None
         self._misses = Misses(model.gestures)
+        # A gentle level may be no louder than a tense rest, so `Clusters` measures a value's effort from silence.
+        self._value_origin, self._value_sizes = model.rest, dict(zip(model.gestures, self._sizes, strict=True))
+        slack = 0.0
+        if recipe.classifier.clustered:
+            clusters = Clusters.of(model.classifier)
+            names, loudness, slack = (
+                (model.gestures[n] for n in model.classified),
+                clusters.loudness,
+                clusters.restless.item(),
+            )
+            self._value_origin, self._value_sizes = 0 * model.rest, dict(zip(names, loudness.tolist(), strict=True))
+        weakest = min(self._sizes)
+        self._keeper = RestKeeper(model.rest, model.tops, weakest, model.hop_s, envelope=model.envelope, slack=slack)
         self.restart()
 
     def restart(self) -> None:
-        model, recipe, hop_s = self._model, self._recipe, self._hop_s
+        model, recipe, hop_s = self._model, self._recipe, self._model.hop_s
         self._filter = SosFilter(model.sos, model.hop)
-        self._sliding = Sliding(recipe.window_samples(self._rate))
+        self._keeper.restart()
+        self._sliding = Sliding(recipe.window_samples(model.rate))
         self._meter = EffortMeter(hop_s, recipe.window)
-        timing = Timing(
-            start_s=recipe.confirm,
-            switch_s=recipe.confirm if recipe.states else 3 * recipe.confirm,
-            release_s=0.0 if recipe.states else recipe.confirm,
-            repeat_s=0.0,
-            end_s=min(recipe.confirm, Timing.end_s),
-            end_below=_END_BELOW,
+        self._follower = (
+            ValueFollower(recipe.value, self._value_sizes, hop_s) if recipe.value and model.values else None
         )
-        self._decider = Decider(model.gestures, hop_s, timing, with_threshold(self._recipe, self._tuning))
-        widths = model.widths.tolist()
-        self._spotter = LockSpotter(self._lock.double, hop_s, widths[self._lock_gesture or 0])
-        self._taps = TapSpotter(model.tap_s)
-        sizes = dict(zip(model.gestures, self._sizes, strict=True))
-        self._follower = ValueFollower(recipe.value, sizes, hop_s) if recipe.value and model.values else None
-        n_lagged = round((_BACKGROUND_LAG_S + recipe.states * (recipe.window + recipe.confirm)) / hop_s)
-        self._lagged = deque([0.0] * n_lagged, maxlen=n_lagged)
-        self._background = 0.0
-        self._warming_s = max(_WARM_UP_S, recipe.window)
-        self._toggled_at = self._tapped_at = -math.inf
         self._level = model.rest
+        self._decide_afresh(max(_WARM_UP_S, recipe.window))
+
+    def _decide_afresh(self, after_s: float) -> None:
+        model, hop_s = self._model, self._model.hop_s
+        self._evidence: Evidence[Any] = Odds(model) if self._recipe.classifier.clustered else Votes(model)
+        self._decider = Decider(
+            model.gestures, hop_s, self._evidence.timing, with_threshold(self._recipe, self._tuning)
+        )
+        self._spotter = LockSpotter(self._lock.double, hop_s, model.widths.tolist()[self._lock_gesture or 0])
+        self._taps = TapSpotter(model.tap_s)
+        self._warming_s = after_s
+        self._toggled_at = self._tapped_at = -math.inf
         self.confidences: Sequence[float] = [0.0] * len(model.gestures)
 
     def retune(self, tuning: Tuning) -> None:
@@ -109,88 +104,71 @@ class WindowDetector:
 
     def steps(self, hops: Array, times: Sequence[float]) -> Iterator[Step]:
         model = self._model
-        hops = (self._filter.process(hops) - model.zero) / model.unit
+        hops, jumps = self._keeper.process((self._filter.process(hops) - model.zero) / model.unit)
         windows = self._sliding.process(hops.reshape(-1, hops.shape[2]), hops.shape[1])
-        by_class = self._classifier.confidences(describe(self._recipe.features, windows, self._rate))
-        confidences = np.zeros((len(hops), len(self._sizes)))
-        idle, by_gesture = np.hsplit(by_class, [-len(self._classified)])
-        confidences[:, self._classified] = by_gesture
         efforts = self._meter.process(hops)
         self._level = efforts.recent[-1]
-        sizes = (size(levels - model.rest) for levels in (efforts.now, efforts.recent))
-        # A gentle level looks much like free movement, which therefore ends it only while the effort wavers.
-        columns = (
-            confidences,
-            np.where(efforts.steady, idle[:, 0], idle.max(axis=1)),
-            *sizes,
-            efforts.steady,
-            efforts.falling,
-        )
-        return map(self._step, times, map(_Moment, *(column.tolist() for column in columns)))
+        moments = self._evidence.moments(describe(self._recipe.features, windows, model.rate), efforts)
+        for_value = zip(size(efforts.recent - self._value_origin).tolist(), efforts.steady.tolist(), strict=True)
+        for n, (t, moment, (effort, steady)) in enumerate(zip(times, moments, for_value, strict=True)):
+            self._warming_s -= model.hop_s
+            if n in jumps:
+                step = self._jump(t)
+            elif self._warming_s > 0:
+                step = Step()
+            else:
+                step = self._step(t, self._evidence.weigh(t, moment, self._decider))
+            if self._follower:
+                held = None if self._decider.held is None else model.gestures[self._decider.held]
+                step = step._replace(events=[*self._follower.step(t, held, effort, steady), *step.events])
+            yield step
 
-    def _step(self, t: float, moment: _Moment) -> Step:
-        decider, gestures = self._decider, self._model.gestures
-        self.confidences = confidences = moment.confidences
-        self._warming_s -= self._hop_s
-        if self._warming_s > 0:
-            return Step()
+    def _jump(self, t: float) -> Step:
+        decider = self._decider
+        ends = (
+            [] if decider.held is None else [replace(decider.end(t, self.confidences[decider.held]), reason="signal")]
+        )
+        self._decide_afresh(_AFTER_JUMP_S + self._recipe.window)
+        return Step([*ends, Event(t, "signal", state="jumped"), Event(t, "signal", state="ok")])
+
+    def _step(self, t: float, weighed: Weighed) -> Step:
+        decider, background = self._decider, self._evidence.background
+        self.confidences = confidences = weighed.confidences
         tapped = 0.0
         if self._tap is not None:
-            tapped = self._taps.step(t, moment.size_now / self._sizes[self._tap])
+            tapped = self._taps.step(t, weighed.size_now / self._sizes[self._tap])
             confidences[self._tap] = tapped or self._taps.confidence
         toggle = claimed = False
         if (n := self._lock_gesture) is not None:
             toggle, claimed = self._spotter.step(
-                t, moment.size_now / self._sizes[n], confidences[n], self._background / self._sizes[n]
+                t, weighed.size_now / self._sizes[n], confidences[n], background / self._sizes[n]
             )
             if toggle:
                 self._toggled_at = t
         after_toggle = t - self._toggled_at < _AFTER_TOGGLE_S
-        strengths = [moment.size / usual for usual in self._sizes]
-        events = decider.step(t, self._holding(moment), {} if after_toggle else self._evidence(moment), strengths)
+        strengths = [weighed.size / usual for usual in self._sizes]
+        evidence = {} if after_toggle else weighed.evidence
+        events = decider.step(t, weighed.holding, evidence, strengths, let_go=weighed.let_go)
+        if weighed.finished and not (after_toggle or decider.min_hold_s) and decider.held is None:
+            n, confidence = weighed.finished
+            if confidence >= decider.thresholds[n]:
+                events.append(decider.start(t, n, confidence, strengths[n]))
         if tapped and not after_toggle:
             events += self._tap_events(t, tapped)
-        if toggle or any(event.type == "start" for event in events):
+        if began := toggle or any(event.type == "start" for event in events):
             self._misses.hit()
-            self._lagged.extend([0.0] * len(self._lagged))  # That activity was this gesture's beginning.
-        if self._follower:
-            held = None if decider.held is None else gestures[decider.held]
-            events = self._follower.step(t, held, moment.size, moment.steady) + events
-        explained = after_toggle or decider.held is not None or t - max(decider.ended_at, self._tapped_at) < _RELEASE_S
-        self._follow_background(0.0 if explained else moment.size)
+        explained = after_toggle or decider.held is not None or t - max(decider.ended_at, self._tapped_at) < RELEASE_S
+        self._evidence.settle(weighed.size, explained=explained, began=began)
         events += self._misses.step(
             t,
             max(strengths),
             confidences,
             explained=explained,
-            busy=self._background > _BUSY * min(self._sizes),
+            busy=self._evidence.background > _BUSY * min(self._sizes),
             thresholds=decider.thresholds,
             min_hold_s=decider.min_hold_s,
         )
         return Step(events, toggle, claimed)
-
-    def _holding(self, moment: _Moment) -> list[float]:
-        """The confidences, except that a state lasts until rest or until another state takes over."""
-        held = self._decider.held
-        if held is None or not self._recipe.states:
-            return moment.confidences
-        relaxed = moment.size < LEAST_EFFORT * min(self._sizes)
-        return [(0.0 if relaxed else 1 - moment.idle) if n == held else c for n, c in enumerate(moment.confidences)]
-
-    def _evidence(self, moment: _Moment) -> dict[int, float]:
-        if self._recipe.states and not moment.steady:
-            # A waver only delays a start; a real move, which lasts, undoes the evidence for the level it leaves.
-            return dict.fromkeys(self._classified, -1.0)
-        needed = self._decider.thresholds
-        return {
-            n: self._weight(n) if moment.confidences[n] >= needed[n] and not moment.falling else -1.0
-            for n in self._classified
-            if moment.size_now >= LEAST_EFFORT * self._sizes[n]
-        }
-
-    def _weight(self, gesture: int) -> float:
-        """A gesture that is no stronger than what the arm was doing anyway has to last longer."""
-        return 1 / (1 + min(_MOST_DOUBT, (self._background / (_BUSY * self._sizes[gesture])) ** 2))
 
     def _tap_events(self, t: float, confidence: float) -> list[Event]:
         """A tap is known only when it is over, so it starts and ends at once."""
@@ -201,8 +179,3 @@ class WindowDetector:
             return []
         self._tapped_at, name = t, self._model.gestures[self._tap]
         return [Event(t, "start", name, confidence, min(1.0, self._taps.peak)), Event(t, "end", name, confidence, 0.0)]
-
-    def _follow_background(self, size: float) -> None:
-        """How active the arm has lately been outside of gestures."""
-        self._lagged.append(size)
-        self._background += (self._lagged[0] - self._background) * self._hop_s / _BACKGROUND_S

@@ -51,6 +51,7 @@ class RecipeClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self._shape = trials.shape[1:]
         samples = trials.reshape(-1, trials.shape[2])
         envelope = _is_envelope(trials, self.rate)
+        self._recipe = self._recipe.for_signal(envelope=envelope)
         self._sos = design(self._recipe.filter, samples, self.rate, envelope=envelope)
         self._zero = np.percentile(samples, 1, axis=0) * envelope
         signal = self._filtered(trials)

@@ -46,7 +46,13 @@ FEATURES = {
     "shannon_entropy": _Kind(compute.shannon_entropy, _WAVELET),
     "log_energy_entropy": _Kind(compute.log_energy_entropy, _WAVELET),
 }
-_COMMON = {"log": switch, "frame": duration(0.004, 2), "step": duration(0.002, 2), "parts": number(1, 8, whole=True)}
+_COMMON = {
+    "log": switch,
+    "floor": number(1e-9, 10),
+    "frame": duration(0.004, 2),
+    "step": duration(0.002, 2),
+    "parts": number(1, 8, whole=True),
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,7 @@ class Feature:
     frame: float | None = None
     step: float | None = None
     parts: int = 1
+    floor: float | None = None
 
     @classmethod
     def read(cls, value: Any) -> "Feature":
@@ -75,7 +82,7 @@ class Feature:
         pieces = compute.frames(pieces, length, max(1, round(self.step * rate) if self.step else length // 2))
         settings = {**self.settings, "rate": rate} if kind.needs_rate else self.settings
         values = kind.function(pieces.transpose(0, 2, 3, 1, 4), **settings).mean(axis=2).reshape(len(windows), -1)
-        return np.asarray(np.log(np.abs(values) + kind.floor) if self.log else values)
+        return np.asarray(np.log(np.abs(values) + (self.floor or kind.floor)) if self.log else values)
 
 
 def describe(features: Sequence[Feature], windows: Array, rate: float) -> Array:

@@ -1,6 +1,7 @@
 """From labelled recordings and a recipe to a model for the `windows` detector."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,19 +12,17 @@ from emgctl.methods.contract import Job
 from emgctl.methods.shared.activity import UNUSED, Labels, Trial, find_activity, joined, spread
 from emgctl.methods.shared.conditioning import find_conditioning
 from emgctl.methods.windows import taps
-from emgctl.methods.windows.classifiers_fit import fit_classifier
-from emgctl.methods.windows.detector import LEAST_EFFORT
-from emgctl.methods.windows.effort import EffortMeter, size
+from emgctl.methods.windows.classifiers_fit import MOST_A_GESTURE, MOST_OF_GESTURES, MOST_OF_REST, fit_classifier
+from emgctl.methods.windows.clusters_fit import Session, fit_clusters
+from emgctl.methods.windows.effort import EffortMeter, Efforts, size
 from emgctl.methods.windows.features import describe
 from emgctl.methods.windows.filtering import design, filtered, typical_size
 from emgctl.methods.windows.model import WindowModel
 from emgctl.methods.windows.recipe import Recipe
+from emgctl.methods.windows.votes import LEAST_EFFORT
 from emgctl.signal.filters import Array, Hops
+from emgctl.storage.recording import Cue, Recording
 
-# The caps keep the fit's time flat however long the recordings are.
-MOST_A_GESTURE = 200
-MOST_OF_GESTURES = 3000
-MOST_OF_REST = 400  # and as many of free movement
 LEAST_WINDOWS = 5
 SEED = 0
 GAIN_SPREAD = 0.08  # of the log, on each channel: windows of one trial overlap, so they vary less than trials do
@@ -33,13 +32,16 @@ def fit(recipe: Recipe, job: Job) -> WindowModel:
     recordings, stream = job.recordings, job.recordings[0].stream
     rate, hop = stream.rate, max(1, round(recipe.hop * stream.rate))
     zero = find_conditioning(recordings).zero
-    sos = design(recipe.filter, max((r.samples for r in recordings), key=len), rate, envelope=zero is not None)
+    envelope = zero is not None
+    recipe = recipe.for_signal(envelope=envelope)
+    sos = design(recipe.filter, max((r.samples for r in recordings), key=len), rate, envelope=envelope)
     if zero is None:  # Without a filter, a raw signal still has its converter's offset.
         zero = np.median(recordings[0].samples, axis=0) * (recipe.filter is None)
     parts = [Hops(hop, len(zero)).process(filtered(recording.samples, sos) - zero) for recording in recordings]
     activities = find_activity(recordings, [(part * part).mean(axis=1) for part in parts], hop)
+    window = recipe.window_samples(rate) // hop
     for activity in activities:  # These hops' windows would reach back before their recording.
-        activity.labels[: recipe.window_samples(rate) // hop] = UNUSED
+        activity.labels[:window] = UNUSED
     labels, trials = joined(activities)
     hops = np.concatenate(parts)
     unit = typical_size(hops)
@@ -51,36 +53,42 @@ def fit(recipe: Recipe, job: Job) -> WindowModel:
         fix = f'record a few seconds of a relaxed arm, and label them "{REST}".'
         raise EmgctlError("there is no rest to tell the gestures from", fix=fix)
     rest = np.median(efforts.recent[idle], axis=0)
-    now, recent = size(efforts.now - rest), size(efforts.recent - rest)
-    sizes, examples, tap_s = {}, {}, 0.0
-    for gesture in job.gestures:
-        own = np.flatnonzero(labels == gesture)
-        if len(own) and gesture == recipe.tap:
-            sizes[gesture] = float(np.median([now[t.start : t.end + 2].max() for t in trials if t.gesture == gesture]))
-            tap_s = hop / rate * _length(now, trials, gesture, taps.ENDS)
-        elif len(own):
-            if recipe.states:
-                own = _preferred(own, efforts.steady[own])
-            sizes[gesture] = float(np.median((recent if recipe.states else now)[own]))
-            # Only windows that could start the gesture live: one from its faint edges would teach that it is rest.
-            examples[gesture] = _preferred(own, (now[own] >= LEAST_EFFORT * sizes[gesture]) & ~efforts.falling[own])
-    if not examples:
+    now, named = size(efforts.now - rest), [gesture for gesture in job.gestures if gesture != recipe.tap]
+    if recipe.classifier.clustered:
+        points = partial(_points, hops, recipe=recipe, rate=rate)
+        session = Session(
+            labels,
+            trials,
+            *_cues(recordings, hop),
+            efforts.level,
+            rest,
+            hop / rate,
+            max(1, window),
+            recipe.states,
+            points,
+        )
+        sizes, clusters = fit_clusters(session, named, raw=not envelope)
+        classifier = clusters.arrays() if clusters else {}
+    else:
+        sizes, classifier = _fit_votes(recipe, hops, labels, named, efforts, rest, rate)
+    tap, tap_s = recipe.tap, 0.0
+    if tap and (labels == tap).any():
+        sizes[tap] = float(np.median([now[t.start : t.end + 2].max() for t in trials if t.gesture == tap]))
+        tap_s = hop / rate * _length(now, trials, tap, taps.ENDS)
+    if not classifier:
         raise EmgctlError(
             f"no gesture {'besides the tap ' * bool(sizes)}stands out from rest",
             cause="the signal is the same during the cues as between them.",
             fix="check that the electrodes are on the muscle and the labels line up with the signal, and record again.",
         )
-
-    groups = _idle_examples(labels, recipe.rest_share)
-    groups += [spread(own, min(MOST_A_GESTURE, MOST_OF_GESTURES // len(examples))) for own in examples.values()]
-    points = np.vstack([_points(hops, group, recipe, rate, seed=SEED + n) for n, group in enumerate(groups)])
+    sizes = {gesture: sizes[gesture] for gesture in job.gestures if gesture in sizes}
     held = {trial.gesture for trial in trials if trial.held}
     return WindowModel(
         gestures=tuple(sizes),
         recipe=recipe,
         rate=rate,
         hop=hop,
-        classifier=fit_classifier(recipe.classifier, points, np.repeat(np.arange(len(groups)), list(map(len, groups)))),
+        classifier=classifier,
         unit=unit,
         tap_s=tap_s,
         sos=sos,
@@ -89,13 +97,47 @@ def fit(recipe: Recipe, job: Job) -> WindowModel:
         tops=np.maximum(np.percentile(efforts.recent, 99.5, axis=0) - rest, rest + 1e-9),
         sizes=np.array(list(sizes.values())),
         widths=hop / rate * np.array([0 if name in held else _length(now, trials, name, 0.5) for name in sizes]),
+        unfiltered=recipe.filter is None and not envelope,
     )
+
+
+def _fit_votes(
+    recipe: Recipe, hops: Array, labels: Labels, gestures: Sequence[str], efforts: Efforts, rest: Array, rate: float
+) -> tuple[dict[str, float], dict[str, Array]]:
+    """The usual size of each gesture that stands out from rest, and the classifier's arrays if there are any."""
+    now, recent = size(efforts.now - rest), size(efforts.recent - rest)
+    sizes, examples = {}, []
+    for gesture in gestures:
+        if len(own := np.flatnonzero(labels == gesture)):
+            if recipe.states:
+                own = _preferred(own, efforts.steady[own])
+            sizes[gesture] = float(np.median((recent if recipe.states else now)[own]))
+            # Only windows that could start the gesture live: one from its faint edges would teach that it is rest.
+            examples.append(_preferred(own, (now[own] >= LEAST_EFFORT * sizes[gesture]) & ~efforts.falling[own]))
+    if not examples:
+        return {}, {}
+    groups = _idle_examples(labels, recipe.rest_share)
+    groups += [spread(own, min(MOST_A_GESTURE, MOST_OF_GESTURES // len(examples))) for own in examples]
+    points = np.vstack([_points(hops, group, recipe, rate, seed=SEED + n) for n, group in enumerate(groups)])
+    return sizes, fit_classifier(recipe.classifier, points, np.repeat(np.arange(len(groups)), list(map(len, groups))))
+
+
+def _cues(recordings: Sequence[Recording], hop: int) -> tuple[Labels, list[Cue]]:
+    """What was on the screen at each hop, and the cues in hops, with the recordings end to end."""
+    shown: list[Labels] = []
+    cues = []
+    for recording in recordings:
+        assert recording.labels is not None
+        offset = sum(map(len, shown))
+        cues += [Cue(cue.label, offset + cue.start // hop, offset + cue.end // hop) for cue in recording.cues()]
+        shown.append(recording.labels[hop - 1 :: hop])
+    return np.concatenate(shown), cues
 
 
 def _length(efforts: Array, trials: Sequence[Trial], gesture: str, share: float) -> float:
     """For how many hops the gesture usually stays above this share of its peak."""
     own = [efforts[trial.start : trial.end + 4] for trial in trials if trial.gesture == gesture]
-    return float(np.median([(effort > share * effort.max()).sum() for effort in own]))
+    return float(np.median([(effort > share * effort.max()).sum() for effort in own] or [0]))
 
 
 def _preferred(hops: NDArray[np.int_], good: NDArray[np.bool_]) -> NDArray[np.int_]:
@@ -110,8 +152,10 @@ def _idle_examples(labels: Labels, rest_share: float) -> list[NDArray[np.int_]]:
     ]
 
 
-def _points(hops: Array, chosen: NDArray[np.int_], recipe: Recipe, rate: float, seed: int) -> Array:
-    """The features of the windows that end with the chosen hops."""
-    rows = (chosen[:, None] + 1) * hops.shape[1] + np.arange(-recipe.window_samples(rate), 0)
-    gains = np.random.default_rng(seed).lognormal(0, GAIN_SPREAD, (len(chosen), 1, hops.shape[2]))
-    return describe(recipe.features, hops.reshape(-1, hops.shape[2])[rows] * gains, rate)
+def _points(hops: Array, chosen: NDArray[np.int_], recipe: Recipe, rate: float, seed: int | None = None) -> Array:
+    """The features of the windows that end with the chosen hops. With a `seed`, their gains vary a little."""
+    rows = (np.minimum(chosen, len(hops) - 1)[:, None] + 1) * hops.shape[1] + np.arange(-recipe.window_samples(rate), 0)
+    windows = hops.reshape(-1, hops.shape[2])[rows]
+    if seed is not None:
+        windows *= np.random.default_rng(seed).lognormal(0, GAIN_SPREAD, (len(chosen), 1, hops.shape[2]))
+    return describe(recipe.features, windows, rate)

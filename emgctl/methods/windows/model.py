@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from emgctl.methods.windows.recipe import DEFAULTS, Recipe
-from emgctl.signal.filters import Array
+from emgctl.signal.filters import NO_FILTER, Array
 from emgctl.storage.profile import Model
 
 _ARRAYS = ("sos", "zero", "rest", "tops", "sizes", "widths")
@@ -30,6 +30,20 @@ class WindowModel:
     tops: Array  # by channel: a full level, above rest
     sizes: Array  # by gesture
     widths: Array  # by gesture: seconds above half its peak, or 0 for a hold
+    unfiltered: bool = False  # a raw signal whose recipe has no filter
+
+    @property
+    def hop_s(self) -> float:
+        return self.hop / self.rate
+
+    @property
+    def classified(self) -> list[int]:
+        """Every gesture but the tap."""
+        return [n for n, gesture in enumerate(self.gestures) if gesture != self.recipe.tap]
+
+    @property
+    def envelope(self) -> bool:
+        return bool(np.array_equal(self.sos, NO_FILTER)) and not self.unfiltered
 
     @property
     def values(self) -> tuple[str, ...]:
@@ -41,9 +55,11 @@ class WindowModel:
         settings, arrays = model.settings, dict(model.arrays)
         own, unit = {name: arrays.pop(name) for name in _ARRAYS}, arrays.pop("unit").item()
         recipe, tap_s = Recipe.read(settings["recipe"]), float(settings.get("tap_s", 0))
-        return cls(model.gestures, recipe, float(settings["rate"]), model.hop, arrays, unit, tap_s, **own)
+        rate, unfiltered = float(settings["rate"]), bool(settings.get("unfiltered", recipe.filter is None))
+        return cls(model.gestures, recipe, rate, model.hop, arrays, unit, tap_s, **own, unfiltered=unfiltered)
 
     def stored(self, columns: tuple[int, ...]) -> Model:
-        settings = {"rate": self.rate, "recipe": {**DEFAULTS, **self.recipe.written}, "tap_s": self.tap_s}
+        recipe = {**DEFAULTS, **self.recipe.written}
+        settings = {"rate": self.rate, "recipe": recipe, "tap_s": self.tap_s, "unfiltered": self.unfiltered}
         arrays = {**self.classifier, **{name: getattr(self, name) for name in _ARRAYS}, "unit": np.array([self.unit])}
         return Model(self.gestures, columns, self.hop, settings, arrays, self.values)

@@ -84,6 +84,7 @@ class Recipe:
     threshold: float | None = None
     value: Scale | None = None
     tap: str | None = None
+    envelope_features: tuple[Feature, ...] = ()
     written: Mapping[str, Any] = field(default_factory=dict, compare=False)  # the plain values that it was read from
 
     @classmethod
@@ -93,6 +94,7 @@ class Recipe:
             "window": duration(0.016, 5),
             "hop": duration(0.005, 0.1),
             "features": several(Feature.read, 1, 32),
+            "envelope_features": several(Feature.read, 1, 32),
             "classifier": Choice.read,
             "rest_share": number(0.01, 1),
             "confirm": duration(0.01, 5),
@@ -103,6 +105,13 @@ class Recipe:
             "tap": word,
         }
         return cls(**table({**DEFAULTS, **values}, readers), written=values)
+
+    def for_signal(self, *, envelope: bool) -> "Recipe":
+        """With `features` settled."""
+        written = dict(self.written)
+        if (own := written.pop("envelope_features", None)) and envelope:
+            written["features"] = own
+        return self.read(written)
 
     def check_names(self, gestures: Collection[str]) -> None:
         """Refuse a tap or a level that is none of these gestures."""

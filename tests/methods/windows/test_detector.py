@@ -47,6 +47,25 @@ def test_the_distance_is_continuous_and_letting_go_does_not_sweep_it():
     assert max(value for value in values if value != 6) < 2
 
 
+def test_the_thumb_passes_through_a_direction_in_silence():
+    script = "forward 0.15s; left 1.5s; back 0.2s; right 2s; rest 1s; forward 1.5s; back 1.5s"
+    assert started(seen("thumb", None, script)) == ["left", "right", "forward", "back"]
+
+
+def test_two_flicks_of_the_thumb_are_two():
+    assert started(seen("thumb", None, "back 0.3s; rest 0.3s; back 0.3s")) == ["back", "back"]
+
+
+def test_a_faint_state_is_learnt_from_its_texture_but_a_cue_that_was_never_followed_is_not():
+    recording = calibration(("forward",), hold_s=2, free_s=0, channels=1, rate=1000)
+    idle = scripted("rest 2s;" * 16, channels=1, rate=1000).samples
+    labels = np.array(["rest", "faint", "rest", "never"] * 4, dtype=object).repeat(2000)
+    signal = np.where(labels[:, None] == "faint", idle.std() * np.sign(idle) * 0.9, idle)
+    method, recipe = load_preset("thumb").choose()
+    profile = train([recording, replace(recording, samples=signal, labels=labels)], method=method, recipe=recipe)
+    assert (sorted(profile.gestures), profile.report["left_out"]) == (["faint", "forward"], ["never"])
+
+
 @both
 def test_short_quick_taps_are_not_lost_to_rest(method):
     fingers = ["index", "index", "little", "thumb", "ring", "middle", "middle"]
