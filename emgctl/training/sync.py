@@ -87,7 +87,7 @@ def _muscle_columns(profile: Profile) -> list[int]:
         raise EmgctlError(
             "this profile cannot be realigned",
             cause="it uses motion alone, and sync works from muscle channels.",
-            fix="wear the band as in calibration, or calibrate again.",
+            fix="just use it: the first strokes show how the band sits. If they keep failing, calibrate again.",
         )
     return profile.stream.emg
 

@@ -12,6 +12,7 @@ from emgctl.signal.filters import Array
 _LEAST_RADIUS = 0.8
 _RADIUS_IN_USUALS = 3.0
 _WIDEST_RADIUS = 1.2
+_SHARPER = 3
 _FIRM = 1.25  # times the usual size, which is full strength
 _SMALLEST = 0.4  # of the class's usual size
 
@@ -37,15 +38,21 @@ class StrokeClassifier:
     def __init__(self, sensors: Sensors, arrays: Arrays, namer: Matcher | None) -> None:
         self._warping, self._namer = Matcher(DTW, sensors, arrays), namer
         self._labels, self._sizes = arrays["labels"], arrays["sizes"]
+        # 0 and 6 are often a near tie, and the likelier is a better answer than none.
+        self._sharpness = 1 if sensors.ups is None else _SHARPER
         self._radius = float(np.clip(_RADIUS_IN_USUALS * arrays["usual"][0], _LEAST_RADIUS, _WIDEST_RADIUS))
 
-    def verdict(self, frames: Array, strictness: float = 1.0) -> Verdict:
-        """`strictness` multiplies the distance from the examples."""
+    def misfits(self, strokes: list[Array]) -> Array:
+        """How far each is from its nearest example of any stroke, where 1 is too far."""
+        return np.asarray(self._warping.to_examples(strokes)[:, self._labels != STRAY].min(axis=1) / self._radius)
+
+    def verdict(self, frames: Array, strictness: float = 1.0, leeway: float = 1.0) -> Verdict:
+        """`strictness` multiplies the distance from the examples, and `leeway` the limit on it."""
         to_examples = self._warping.to_examples([frames])[0]
         distances = self._namer.distances(frames) if self._namer else self._warping.weigh(to_examples)
         label = int(distances.argmin())
         own = self._labels == label
-        nothing = to_examples[self._labels == STRAY].min(initial=self._radius)
+        nothing = to_examples[self._labels == STRAY].min(initial=leeway * self._radius)
         fit = shares(np.array([strictness * to_examples[own].min(), nothing]))[0]
         size = self._warping.sensors.size(frames) / np.median(self._sizes[own])
-        return Verdict(label, shares(distances), float(fit), min(1.0, float(size) / _FIRM))
+        return Verdict(label, shares(distances**self._sharpness), float(fit), min(1.0, float(size) / _FIRM))

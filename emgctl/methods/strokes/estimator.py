@@ -56,7 +56,12 @@ class TrajectoryClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         names = [f"acc_{n}" for n in range(self._n_channels)] if self.channels is None else list(self.channels)
         self._columns = usable_columns(names, SENSORS)
         used = [sequence[:, self._columns] for sequence in sequences]
-        self._sensors = fit_sensors([names[n] for n in self._columns], used, hop_at(self.rate))
+        self._sensors = fit_sensors(
+            [names[n] for n in self._columns],
+            used,
+            hop_at(self.rate),
+            labels.tolist() if self.method == "default" else None,
+        )
         self.classes_, classes = np.unique(labels, return_inverse=True)
         strokes = [self._stroke(sequence) for sequence in sequences]
         if self.early:

@@ -13,7 +13,7 @@ from emgctl.methods.strokes.matchers import DTW, Arrays
 from emgctl.methods.strokes.matchers_fit import WINDOWS, fit_matcher, fit_sensors, fit_warping, spread_out
 from emgctl.methods.strokes.model import StrokeModel
 from emgctl.methods.strokes.recipe import Recipe
-from emgctl.methods.strokes.segments import Spotter, directions
+from emgctl.methods.strokes.segments import CAUTION, Spotter, directions
 from emgctl.signal.filters import Array
 
 _LOOKS = {"windows": WINDOWS, "early": tuple((0, last) for last in (20, 26, 34, 45, 60))}
@@ -27,7 +27,12 @@ def fit(recipe: Recipe, job: Job) -> StrokeModel:
     cued = examples.cued_samples(recordings)
     if not cued:
         raise EmgctlError("there is no stroke to learn", fix="label the samples of each cue with the stroke's name.")
-    sensors = fit_sensors(channels, [samples for _, samples in cued], hop)
+    sensors = fit_sensors(
+        channels,
+        [samples for _, samples in cued],
+        hop,
+        [name for name, _ in cued] if recipe.classifier == DTW else None,
+    )
     takes = [examples.Take.of(gesture, sensors.cut_frames(samples, hop), sensors) for gesture, samples in cued]
     takes, threshold = examples.moving_takes(takes, examples.labelled_frames(recordings, REST, sensors, hop), sensors)
     if not takes:
@@ -83,6 +88,8 @@ def fit(recipe: Recipe, job: Job) -> StrokeModel:
         gap=gap,
         looks=[list(look) for look in looks],
         spellings=spellings,
+        ups=sensors.ups,
+        upright=sensors.upright,
     )
 
 
@@ -96,12 +103,17 @@ def _templates(takes: Sequence[examples.Take], sensors: Sensors) -> Arrays:
     slopes = []
     for gesture in dict.fromkeys(take.gesture for take in takes):
         for n in spread_out((n for n, take in enumerate(takes) if take.gesture == gesture), _TEMPLATES):
-            frames = takes[n].frames
+            frames = sensors.levelled(takes[n].frames, takes[n].frames[sensors.active_part(takes[n].frames)])
             whole = sensors.slopes(window(frames, 0, len(frames) + SLOPE_FRAMES))[SLOPE_FRAMES:]
             slopes.append(whole[sensors.active_part(frames, margin=0)])
     points = np.vstack(slopes)
     pace = np.sqrt([(points**2).sum(axis=1).mean()])
-    return {"points": directions(points, pace), "lengths": np.array(list(map(len, slopes))), "pace": pace}
+    return {
+        "points": directions(points, pace),
+        "lengths": np.array(list(map(len, slopes))),
+        "pace": pace,
+        "caution": np.array(CAUTION),
+    }
 
 
 def _spotted(frames: Array, templates: Arrays, sensors: Sensors) -> list[Array]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from emgctl.errors import EmgctlError, listed
 from emgctl.events import is_motion
+from emgctl.methods.strokes.gravity import bands_of
 from emgctl.signal.filters import Array
 
 FRAME_HZ = 50.0
@@ -61,9 +62,16 @@ def despiked(frames: Array) -> Array:
 
 
 class Sensors:
-    """The channels in use. `zero` is a muscle's resting reading, and `unit` a sensor's usual swing in a stroke."""
+    """The channels in use. `zero` is a muscle's resting reading, and `unit` a sensor's usual swing in a stroke.
 
-    def __init__(self, channels: Sequence[str], zero: Array, unit: Array) -> None:
+    `ups` has gravity's direction in calibration. If `upright`, a stroke's shape does not depend on its tilt.
+    """
+
+    def __init__(
+        self, channels: Sequence[str], zero: Array, unit: Array, ups: Array | None = None, upright: bool = False
+    ) -> None:
+        self.upright = upright
+        self.ups, self.bands = ups, [] if ups is None else bands_of(channels, ups)
         kinds = np.array([sensor_of(name) for name in channels])
         self.zero, self.unit = zero, unit
         self._muscle = kinds == "emg"
@@ -111,9 +119,17 @@ class Sensors:
         """How large a movement is; about 1 for a usual stroke."""
         return float(self.swings(frames)[~self._muscle].mean()) + 1e-9
 
+    def levelled(self, frames: Array, by: Array) -> Array:
+        """The frames, tilted so that the mean gravity of the frames `by` is the calibration's."""
+        for band in self.bands:
+            frames = band.turned(frames, band.levelling(band.gravity(by)))
+        return frames
+
     def shape(self, frames: Array) -> Array:
         """The frames resampled, then centred and scaled sensor by sensor, to a mean square of about 1."""
         points = resample(despiked(frames))
+        if self.upright:
+            points = self.levelled(points, points)
         floor = _LEAST_SIZE * self.size(points)
         shape: Array = (points - points.mean(axis=0)) * self._weights / np.maximum(self.swings(points), floor)
         return shape

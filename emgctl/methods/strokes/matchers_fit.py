@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from emgctl.methods.strokes.frames import POINTS, Sensors, resample
+from emgctl.methods.strokes.gravity import bands_of, find_ups, share_one_posture
 from emgctl.methods.strokes.matchers import DTW, STRAY, Matcher, outline, standardised
 from emgctl.signal.filters import Array
 
@@ -21,8 +22,10 @@ _SIZE_WEIGHT = 0.006
 _LEAST_SIZE_SPREAD = 0.1
 
 
-def fit_sensors(channels: Sequence[str], sequences: Sequence[Array], hop: int) -> Sensors:
-    """From sequences of samples, each holding one stroke."""
+def fit_sensors(
+    channels: Sequence[str], sequences: Sequence[Array], hop: int, labels: Sequence[object] | None
+) -> Sensors:
+    """From sequences of samples, each holding one stroke. With their `labels`, gravity is used too."""
     zero = np.median(np.vstack(sequences), axis=0)
     sensors = Sensors(channels, zero, np.ones(len(channels)))
     frames = [sensors.cut_frames(sequence, hop) for sequence in sequences]
@@ -32,7 +35,13 @@ def fit_sensors(channels: Sequence[str], sequences: Sequence[Array], hop: int) -
         return Sensors(channels, zero, np.where(unit > 1e-12, unit, 1.0))
 
     rough = scaled_to(frames)  # Finding a stroke needs the units, and the units are those of the strokes found.
-    return scaled_to([own[rough.active_part(own / rough.unit)] for own in frames])
+    strokes = [own[rough.active_part(own / rough.unit)] for own in frames]
+    unit = scaled_to(strokes).unit
+    if labels is None:
+        return Sensors(channels, zero, unit)
+    strokes = [stroke / unit for stroke in strokes]
+    ups = find_ups(channels, strokes)
+    return Sensors(channels, zero, unit, ups, share_one_posture(bands_of(channels, ups), strokes, labels))
 
 
 def fit_matcher(classifier: str, sensors: Sensors, strokes: Sequence[Array], classes: Sequence[int]) -> Matcher:

@@ -29,6 +29,8 @@ class StrokeModel:
     gap: int  # frames of calm that end it
     looks: Sequence[Sequence[int]]  # first and last frame, from a burst's start
     spellings: Sequence[Sequence[int]]  # the gestures that each class stands for
+    ups: Array | None  # gravity in calibration. Without it, as in the first release, a band must sit as it did then.
+    upright: bool  # every stroke is levelled before it is compared
 
     @classmethod
     def of(cls, model: Model) -> Self:
@@ -40,11 +42,14 @@ class StrokeModel:
         by_look = [part(f"look{n}") for n in range(len(settings["looks"]))]
         zero, unit = model.arrays["zero"], model.arrays["unit"]
         parts = part("whole"), by_look, part("namer"), part("spotter")
-        return cls(model.gestures, model.hop, zero, unit, *parts, **settings)
+        gravity = {"ups": model.arrays.get("ups"), "upright": model.settings.get("upright", False)}
+        return cls(model.gestures, model.hop, zero, unit, *parts, **settings | gravity)
 
     def stored(self, columns: tuple[int, ...]) -> Model:
         parts = {"whole": self.whole, "namer": self.namer, "spotter": self.spotter}
         parts |= {f"look{n}": part for n, part in enumerate(self.by_look)}
         arrays = {f"{name}.{key}": array for name, part in parts.items() for key, array in part.items()}
-        settings = {name: getattr(self, name) for name in _SETTINGS}
+        if self.ups is not None:
+            arrays["ups"] = self.ups
+        settings = {name: getattr(self, name) for name in (*_SETTINGS, "upright")}
         return Model(self.gestures, columns, self.hop, settings, {**arrays, "zero": self.zero, "unit": self.unit})

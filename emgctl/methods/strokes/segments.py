@@ -12,8 +12,9 @@ _FALLS_TO = 0.8  # of the threshold
 _KNEE = 0.45  # Slopes much steeper than this count by their direction alone.
 _STRAY_COST = 0.45  # the most that a frame costs outside any stroke
 _WARP_COST = 0.05
-_ENTRY_COST = 1.5
-_LEAD = 1.0  # that a finished stroke needs over one that is still unfinished
+# The cost of entering a stroke, and the lead that a finished one needs over one that is still unfinished.
+CAUTION = (3.0, 2.5)
+_FIRST_CAUTION = (1.5, 1.0)  # for profiles of the first release, which do not store it
 _SETTLED_FRAMES = 2
 _TAIL_FRAMES = 8
 _GUARDS = 2  # cells before each template, so that no step leads from one into the next
@@ -62,6 +63,7 @@ class Spotter:
     def __init__(self, arrays: Arrays) -> None:
         lengths = arrays["lengths"]
         self._pace = arrays["pace"]
+        self._entry_cost, self._lead = map(float, arrays.get("caution", np.array(_FIRST_CAUTION)))
         cuts = lengths.cumsum()
         self._points = np.insert(arrays["points"], (cuts - lengths).repeat(_GUARDS), 0, axis=0)
         self._lasts = (lengths + _GUARDS).cumsum() - 1
@@ -91,7 +93,7 @@ class Spotter:
             return None
         span = found[0]
         overlapping = self._starts < span.end - _TAIL_FRAMES
-        if self._costs[overlapping & self._unfinished].min(initial=np.inf) < min(0, self._costs[best]) + _LEAD:
+        if self._costs[overlapping & self._unfinished].min(initial=np.inf) < min(0, self._costs[best]) + self._lead:
             return None
         self._costs[overlapping] = np.inf
         self._given_until = span.end - _TAIL_FRAMES
@@ -106,7 +108,7 @@ class Spotter:
         self._behind[frame] = self._found
         self._behind.pop(frame - self._memory, None)
         costs, starts = self._costs, self._starts
-        costs[self._entries], starts[self._entries] = _ENTRY_COST, frame
+        costs[self._entries], starts[self._entries] = self._entry_cost, frame
         stay, step, skip = costs[2:] + _WARP_COST, costs[1:-1], costs[:-2] + _WARP_COST
         least = np.minimum(np.minimum(stay, skip), step)
         starts[2:] = np.where(least == step, starts[1:-1], np.where(least == skip, starts[:-2], starts[2:]))

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from emgctl import EmgctlError, Profile
 from emgctl.options import LockRule, Tuning
@@ -27,6 +28,22 @@ def test_every_method_gives_each_stroke_one_start_and_one_end(preset, method):
 
 def test_digits_need_no_pause_between_them():
     assert started(recognise(stroke_profile("air-digits"), performed(DIGITS, "20ms"))) == DIGITS
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("angles", [(90, 0, 0), (180, 0, 0), (0, 0, 180), (130, 0, 180)], ids=str)
+def test_a_turned_or_reversed_band_costs_at_most_the_first_stroke(preset, angles):
+    gestures = list(load_preset(preset).gestures)[2:8]
+    samples = performed(gestures).samples.copy()
+    samples[:, -6:] = samples[:, -6:] @ np.kron(np.eye(2), Rotation.from_euler("xyz", angles, degrees=True).as_matrix())
+    assert started(recognise(stroke_profile(preset), samples)) in (gestures, gestures[1:])
+
+
+def test_a_band_that_is_reversed_in_mid_run_is_found_again():
+    samples = performed("235").samples
+    reversed_band = samples * [*[1] * 8, -1, -1, 1, -1, -1, 1]
+    read = started(recognise(stroke_profile("air-digits"), np.vstack([samples, reversed_band, reversed_band])))
+    assert (read[:3], read[-3:]) == (list("235"), list("235"))
 
 
 def test_a_number_learnt_whole_is_typed_digit_by_digit():
