@@ -149,7 +149,7 @@ def test_muscles_alone_are_refused():
 
 @pytest.mark.parametrize(
     ("preset", "script", "expected"),
-    [("air-digits", "4; 2", ["4", "2"]), ("moves", "hadouken", ["down", "down+right", "right+s"])],
+    [("air-digits", "4; 2", ["4", "2"]), ("moves", "hadouken", ["down", "down+right", "right+place_s"])],
 )
 def test_a_preset_runs_into_its_mapping_on_the_simulated_arm(tmp_path, preset, script, expected):
     stroke_profile(preset).save(path := tmp_path / "me.emgctl")
