@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import cross_val_score
@@ -25,6 +26,14 @@ def test_it_works_in_a_cloned_pipeline_under_cross_validation(method):
     doubled = FunctionTransformer(lambda sequences: [2 * sequence for sequence in sequences])
     model = clone(make_pipeline(doubled, TrajectoryClassifier(method=method, **settings)))
     assert cross_val_score(model, sequences, labels, cv=4, error_score="raise").mean() >= 0.95
+
+
+def test_a_writer_may_hold_the_sensor_tilted_and_face_another_way():
+    sequences, labels, _ = examples("air-digits")
+    motions = [sequence[:, -6:-3] for sequence in sequences]
+    model = TrajectoryClassifier(200, ["acc_x", "acc_y", "acc_z"]).fit(motions[:30], labels[:30])
+    grip = Rotation.from_euler("zx", [45, 80], degrees=True)
+    assert model.score([grip.apply(motion.copy()) for motion in motions[30:]], labels[30:]) >= 0.9
 
 
 @pytest.mark.parametrize("method", METHODS[:2])
