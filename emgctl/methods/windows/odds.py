@@ -46,6 +46,7 @@ STATES = _Style(
     fresh_rise=0, switch_s=0.15, release_s=0.1, busy_weight=8,
 )  # fmt: skip
 
+_TAUGHT_BUSY_WEIGHT = 30  # for states, where the calibration shows everyday movement and not just a tense rest
 _PACE_SHARE = 0.3  # of the wearer's time to rise, added to every wait. A slow press is like any other at first.
 _RELEASE_WINDOW_S = 1.0
 _OWN_HANDICAP = 1.0  # odds against what the arm has just been doing, which fits itself too well
@@ -110,6 +111,8 @@ class Odds:
         self._hop_s, self._classified, self._n_gestures = model.hop_s, model.classified, len(model.gestures)
         self._sizes: list[float] = model.sizes[self._classified].tolist()
         self._states, self._style = recipe.states, STATES if recipe.states else PRESSES
+        if recipe.states and len(self._clusters.free_means):
+            self._style = self._style._replace(busy_weight=_TAUGHT_BUSY_WEIGHT)
         # A brief effort is the tap if there is one, and is no level.
         self._takes_brief = recipe.tap is None and recipe.value is None
         pace_s, self._restless = self._clusters.pace_s.item(), self._clusters.restless.item()

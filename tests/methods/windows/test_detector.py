@@ -122,6 +122,10 @@ def test_everyday_movement_hardly_fires(name):
     assert len(started(seen(name, "paper", "free 20s"))) <= 1
 
 
+def test_everyday_movement_seldom_holds_a_pinch():
+    assert len(started(seen("pinch", None, "free 60s"))) <= 2
+
+
 def test_events_do_not_depend_on_the_blocks():
     whole, pieces = ([e.to_dict() for e in seen("pinch", None, "tap; 4cm 1.5s", block=n)] for n in (None, 7))
     assert whole == pieces != []
