@@ -12,8 +12,8 @@ from emgctl.gui.history import History
 from emgctl.gui.live_pictures import picture_for
 from emgctl.gui.messages import Reading, State
 from emgctl.gui.pages.page import Page, Send
+from emgctl.gui.pages.switch_view import SwitchView
 from emgctl.gui.plots import SignalPlot, SpectrumPlot
-from emgctl.gui.switch_view import SwitchView
 from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, row, table
 from emgctl.mapping.calls import ActionCall
 
