@@ -18,6 +18,7 @@ _NOISE_UV = 3.0
 _RESTING_DRIVE = 0.012
 _HARD_TONE = 0.06  # more resting drive, which comes and goes in each muscle
 _TONE_RATES = 0.3 + 0.5 * (0.618 * np.arange(MUSCLES) % 1)  # radians a second
+_DRIFT_RATES = 0.004 * (0.618 * np.arange(1, 17) % 1 + 1) * (-1) ** (np.arange(16) // 2)
 _HARD_STEP_UV = 4.0
 _UNITS = 24  # motor units in a muscle
 _LOWEST_RAW_HZ = 100
@@ -29,7 +30,8 @@ class Arm:
     `turn` is how far the band is turned, in electrodes, and `flip` wears it the other way round. `hum` is in
     microvolts. `envelope` gives a rectified and smoothed signal, and is the default below 100 Hz. `motion` names
     motion channels to add, such as `acc_x`; each gesture is then also a stroke through the air. `hard` makes gestures
-    overlap, rise slowly and waver, over a restless arm, and makes an envelope coarse.
+    overlap, rise slowly and waver, over a restless arm, and makes an envelope coarse. `drift` is how far each
+    electrode's gain wanders over some minutes, as a share. `tire` is the seconds in which strength halves.
     """
 
     def __init__(
@@ -46,13 +48,16 @@ class Arm:
         mains: float = 50.0,
         motion: Sequence[str] = (),
         hard: bool = False,
+        drift: float = 0.0,
+        tire: float = math.inf,
     ) -> None:
         self._envelope = rate < _LOWEST_RAW_HZ if envelope is None else envelope
         _require("seed", seed, 0, 2**63)
         _require("channels", channels, 0 if motion else 1, 16)
         _require("rate", rate, 20 if self._envelope else _LOWEST_RAW_HZ, 10_000)
         _require("gain", gain, 0, 1e9)
-        _require("turn", turn, -16, 16)
+        _require("drift", drift, 0, 1)
+        _require("tire", tire, 1, math.inf)
         _require("hum", hum, 0, 1e6)
         _require("mains", mains, 1, 1000)
         self.stream = Stream(float(rate), (*Stream.numbered(rate, channels).channels, *motion))
@@ -62,10 +67,9 @@ class Arm:
         self._behaviour, self._noise, firing, moving = map(np.random.default_rng, seeds)
         self._motion = Motion(motion, moving) if motion else None
         self._units = _MotorUnits(rate, firing)
-        places = (np.arange(channels)[:: -1 if flip else 1] + turn) / channels
-        distance = 1 - np.cos(2 * np.pi * (np.arange(MUSCLES)[:, None] / MUSCLES - places))
-        self._pickup = _FIRM_UV * (np.exp(-7 * distance) + 0.04)  # (muscles, channels); the 0.04 is far crosstalk
+        self._drift, self._tire_s = drift, tire
         self._hum = hum * (1 + 0.4 * np.sin(2.4 * np.arange(channels)))
+        self.put_on(turn, flip=flip)
         self._tone_phases = np.arange(MUSCLES) * (1.0 + seed % 97)
         self._movements: list[Movement] = []
         self._cue = REST
@@ -76,6 +80,16 @@ class Arm:
     @property
     def time(self) -> float:
         return self._rows / self.stream.rate
+
+    def put_on(self, turn: float = 0.0, *, flip: bool = False, contact: float = 0.0) -> None:
+        """Put the band on anew. `contact` is how far each electrode's gain differs from the usual, as a share."""
+        _require("turn", turn, -16, 16)
+        channels = len(self._hum)
+        places = (np.arange(channels)[:: -1 if flip else 1] + turn) / channels
+        distance = 1 - np.cos(2 * np.pi * (np.arange(MUSCLES)[:, None] / MUSCLES - places))
+        self._pickup = _FIRM_UV * (np.exp(-7 * distance) + 0.04)  # (muscles, channels); the 0.04 is far crosstalk
+        if contact:
+            self._pickup *= np.exp(contact * self._behaviour.standard_normal(channels))
 
     def cue(self, label: str) -> None:
         """Show a cue. After a human reaction time the arm drops what it was doing, and follows it."""
@@ -102,7 +116,8 @@ class Arm:
             return np.empty((0, len(self.stream.channels)))
         times = np.arange(self._rows, self._rows + rows) / self.stream.rate
         self._rows += rows
-        drive = _RESTING_DRIVE + total_drive(self._movements, times)
+        drive = total_drive(self._movements, times)
+        drive = _RESTING_DRIVE + (drive * 0.5 ** (times[:, None] / self._tire_s) if self._tire_s < math.inf else drive)
         if self._hard:
             drive += _HARD_TONE * np.exp(np.sin(np.outer(times, _TONE_RATES) + self._tone_phases))
         self._movements = [movement for movement in self._movements if movement.end_s + RELAX_S > times[-1]]
@@ -114,6 +129,8 @@ class Arm:
         else:
             hum = np.outer(np.sin(2 * np.pi * self._mains_hz * times + 1), self._hum)
             signal = (drive * self._units.read(rows)) @ self._pickup + _NOISE_UV * noise + hum
+        if self._drift:
+            signal *= np.exp(self._drift * np.sin(np.outer(times, _DRIFT_RATES[: len(self._hum)])))
         # A converter's steps: they keep files short, and hide the last bits, which vary with the block size.
         samples: Samples = self._gain * signal.round(2)
         return np.hstack([samples, self._motion.read(times)]) if self._motion else samples

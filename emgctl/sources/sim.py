@@ -26,6 +26,8 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], str]] = {
     "turn": (float, "1.5"),
     "flip": (_SWITCH.__getitem__, "yes"),
     "hard": (_SWITCH.__getitem__, "yes"),
+    "drift": (float, "0.3"),
+    "tire": (parse_duration, "10min"),
     "hum": (float, "20"),
     "mains": (float, "60"),
     "motion": (_MOTION.__getitem__, "2"),
