@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 # (time, channels). A sample that was lost on the way is a row of NaN, so that counting rows keeps time true.
 Samples: TypeAlias = "NDArray[np.float64]"
-EventType = Literal["start", "update", "end", "value", "rejected", "unlock", "lock", "signal"]
+EventType = Literal["start", "update", "end", "value", "rejected", "unlock", "lock", "signal", "band"]
 
 REST = "rest"
 FREE = "free"
@@ -52,8 +52,8 @@ class Stream:
 class Event:
     """One thing the recogniser saw. `t` is the time in seconds of the newest sample behind it.
 
-    Fields that do not apply to the type are None. `channel` counts from 1. `taken_at` is when that sample was taken,
-    by `time.perf_counter`, if the source is live.
+    Fields that do not apply to the type are None. `channel` counts from 1. `detail` is a sentence for the user.
+    `taken_at` is when that sample was taken, by `time.perf_counter`, if the source is live.
     """
 
     t: float
@@ -66,6 +66,7 @@ class Event:
     reason: str | None = None
     state: str | None = None
     channel: int | None = None
+    detail: str | None = field(default=None, kw_only=True)
     taken_at: float | None = field(default=None, compare=False, repr=False, kw_only=True)
 
     def to_dict(self) -> dict[str, Any]:

@@ -102,6 +102,7 @@ class Tuning:
     thresholds: Mapping[str, float] = field(default_factory=dict)  # confidence needed, by gesture; "" is all
     min_hold_s: float | None = None
     off_level: float | None = None  # the share of the usual effort below which a switch lets go
+    frozen: bool | None = None  # stay as calibrated, and do not follow the wearing
 
     def over(self, base: Tuning) -> Tuning:
         """These settings, with `base` filling in what they leave open."""
@@ -110,6 +111,7 @@ class Tuning:
             {**base.thresholds, **self.thresholds},
             base.min_hold_s if self.min_hold_s is None else self.min_hold_s,
             base.off_level if self.off_level is None else self.off_level,
+            base.frozen if self.frozen is None else self.frozen,
         )
 
 

@@ -59,8 +59,8 @@ def _lasting(events: Iterable[Event]) -> list[Event]:
             del kept["start", event.gesture]
         elif event.type in ("start", "end"):
             kept[event.type, event.gesture] = event
-        elif event.type in ("lock", "unlock", "signal"):
-            subject = "signal" if event.type == "signal" else "lock"
+        elif event.type in ("lock", "unlock", "signal", "band"):
+            subject = "lock" if event.type == "unlock" else event.type
             kept.pop(subject, None)  # A dict keeps the order in which its keys came.
             kept[subject] = event
     return list(kept.values())

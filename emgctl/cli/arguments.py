@@ -93,12 +93,14 @@ def add_tuning(parser: argparse.ArgumentParser) -> None:
         help="the confidence needed, by one gesture or by all; may be repeated",
     )
     group.add_argument("--min-hold", type=duration, metavar="TIME", help="ignore gestures shorter than this")
+    about = "stay as calibrated, and do not follow how the band is worn today"
+    group.add_argument("--frozen", action="store_const", const=True, help=about)
     about = "for a switch: the share of the usual effort below which it lets go"
     group.add_argument("--off-level", type=number_between(0, 1), metavar="0.1", help=about)
 
 
 def tuning(args: argparse.Namespace) -> Tuning:
-    return Tuning(args.sensitivity, dict(args.threshold), args.min_hold, args.off_level)
+    return Tuning(args.sensitivity, dict(args.threshold), args.min_hold, args.off_level, args.frozen)
 
 
 def _threshold(text: str) -> tuple[str, float]:

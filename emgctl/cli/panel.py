@@ -36,7 +36,7 @@ class PanelStatus(Status):
 
     def event(self, event: Event) -> None:
         self._news |= event.type not in ("update", "value")
-        if event.type in ("start", "rejected"):
+        if event.type in ("start", "rejected") or (event.type == "band" and event.state == "found"):
             self._gesture = describe(event)
         elif event.type == "signal" and event.state != "ok":
             self._faults[event.channel] = describe(event)

@@ -1,7 +1,9 @@
 """`emgctl run`: control applications with a mapping."""
 
 import argparse
+import sys
 from contextlib import ExitStack
+from pathlib import Path
 
 from emgctl.app.desktop import Desktop
 from emgctl.app.engine import Engine, StoppedWaitingError
@@ -10,7 +12,8 @@ from emgctl.cli import arguments
 from emgctl.cli.display import open_status
 from emgctl.cli.status import Status
 from emgctl.errors import EmgctlError, printable
-from emgctl.storage.profile import open_profile
+from emgctl.storage.home import profile_path, remember, source_to_keep
+from emgctl.storage.profile import Profile, open_profile
 from emgctl.system import has_desktop
 from emgctl.system.hotkeys import LOCK_KEY, STOP_KEY, Hotkey
 from emgctl.system.terminal import terminal_keys
@@ -25,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print events and actions as JSON Lines")
     parser.add_argument("--wait", action="store_true", help="wait for a sensor that is not plugged in yet")
     parser.add_argument("--fast", action="store_true", help="replay a file or the simulated arm at full speed")
+    about = "when it stops, save what it has learnt of your gestures as a new profile"
+    parser.add_argument("--save-as", metavar="PROFILE", help=about)
     group = parser.add_argument_group("locking and stopping by hand")
     for flag, does, usual in (("--lock-key", "locks and unlocks", LOCK_KEY), ("--stop-key", "stops", STOP_KEY)):
         about = f"the hotkey that {does}, or none (default: {usual})"
@@ -47,6 +52,8 @@ def _run(args: argparse.Namespace) -> int:
     if args.mapping is None and not args.json:
         args.usage_error("give a MAPPING, such as presentation, or --json to print the events alone")
     profile = open_profile(args.profile)
+    if args.save_as:
+        _check_new(profile_path(args.save_as))
     settings = RunSettings(
         fast=args.fast,
         dry_run=args.dry_run,
@@ -67,7 +74,26 @@ def _run(args: argparse.Namespace) -> int:
         hears_keys = terminal.enter_context(terminal_keys(lambda key: key in keys and keys[key]()))
         _introduce(args, engine, status, in_terminal=bool(hears_keys))
         engine.run()
+    if args.save_as:
+        _save_followed(engine, profile_path(args.save_as))
     return 1 if engine.failed else 0
+
+
+def _check_new(path: Path) -> None:
+    """A followed profile holds no recordings, so it must not take the place of a calibration."""
+    from emgctl.storage.saving import check_savable
+
+    check_savable(path)
+    if path.exists() and Profile.load(path).calibrations:
+        raise EmgctlError(f"{path} holds a calibration", fix="give --save-as another name.")
+
+
+def _save_followed(engine: Engine, path: Path) -> None:
+    from emgctl.storage.saving import save_profile
+
+    saved = save_profile(engine.recognizer.followed_profile(), path)
+    remember(path, source_to_keep(engine.profile, engine.spec))
+    print(*map(printable, saved.lines()), sep="\n", file=sys.stderr)
 
 
 def _introduce(args: argparse.Namespace, engine: Engine, status: Status, *, in_terminal: bool) -> None:

@@ -148,6 +148,8 @@ def describe(event: Event) -> str:
             return f"ignored {gesture}: {event.reason}"
         case "lock" | "unlock":
             return f"{event.type}ed {_LOCK_REASONS.get(event.reason or '', '')}".rstrip()
+        case "band" if event.state == "found":  # Doubt is shown as advice, for as long as it lasts.
+            return event.detail or ""
         case "signal" if event.state == "jumped":
             return "the resting level has jumped, so emgctl lets go and carries on from the new one"
         case "signal":

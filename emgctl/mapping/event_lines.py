@@ -11,7 +11,7 @@ from emgctl.events import Event, EventType
 
 MAX_LINE_LENGTH = 65_536
 _TYPES = get_args(EventType)
-_TEXTS = ("gesture", "name", "reason", "state")
+_TEXTS = ("gesture", "name", "reason", "state", "detail")
 _RANGES = {"t": (0, 1e10), "confidence": (0, 1), "strength": (0, 1), "value": (-1e300, 1e300), "channel": (0, 1e6)}
 _NEEDED = {"value": ("name", "value"), "signal": ("state",), **dict.fromkeys(("start", "update", "end"), ("gesture",))}
 _EXAMPLE = 'write one event a line, like {"t": 1.5, "type": "start", "gesture": "flexion"}.'

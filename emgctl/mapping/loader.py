@@ -20,9 +20,10 @@ from emgctl.storage.folder import home
 
 ONLY_LAYER = "main"
 _UNLOCKS_ONLY = Parameter("unlocks_only", bool)
+_FROZEN = Parameter("frozen", bool)
 KEYS = (
     *("name", "bindings", "layers", "windows", "lock", "plugins"),
-    *("sensitivity", "thresholds", "min_hold", "off_level", "sequence_gap"),
+    *("sensitivity", "thresholds", "min_hold", "off_level", "frozen", "sequence_gap"),
 )
 
 
@@ -224,4 +225,7 @@ def _tuning(top: dict[str, Entry], vocabulary: Vocabulary) -> Tuning:
         thresholds,
         document.duration(min_hold.value, '"min_hold"') if min_hold else None,
         document.number(top["off_level"].value, '"off_level"', 0, 1) if "off_level" in top else None,
+        read_parameters(document, [_FROZEN], top, "the mapping", top["frozen"].key)["frozen"]
+        if "frozen" in top
+        else None,
     )

@@ -1,9 +1,9 @@
 """What every method provides. Nothing outside a method's package knows its recipe's keys or its model's arrays."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from emgctl.errors import EmgctlError
 from emgctl.events import Event, Stream
@@ -59,6 +59,17 @@ class Detector(Protocol):
     @property
     def advice(self) -> str:
         """What the user should do about a standing problem, or nothing."""
+
+
+@runtime_checkable
+class Following(Protocol):
+    """A detector that follows the wearing, unless its tuning is `frozen`."""
+
+    def watch_lock(self, is_locked: Callable[[], bool]) -> None:
+        """It is asked at each step, since what happens behind the lock is not to be learnt from."""
+
+    def followed(self, columns: tuple[int, ...]) -> Model | None:
+        """A model of today's wearing, or None if nothing has been learnt."""
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,8 @@ class Gate:
         if self._rule.unlocks_only:
             self._note_use(step)
         if self._toggling and not suspect():
-            return self.set_locked(t, not self.locked, "gesture")
+            news = [event for event in step.events if event.type == "band"]
+            return [*news, *self.set_locked(t, not self.locked, "gesture")]
         out: list[Event] = []
         for event in step.events:
             self._admit(event, suspect, out)
@@ -96,7 +97,7 @@ class Gate:
                 self._waiting.append(event)
             elif not is_lock_gesture:
                 out.append(Event(event.t, "rejected", event.gesture, event.confidence, reason="locked"))
-        elif event.type in ("rejected", "signal") or not (self.locked or suspect()):
+        elif event.type in ("rejected", "signal", "band") or not (self.locked or suspect()):
             out.append(event)
 
     def _wanted_by_lock(self, step: Step) -> bool:

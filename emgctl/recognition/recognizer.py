@@ -1,6 +1,7 @@
 """Samples in, events out: the one pipeline behind live use, replay and evaluation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from emgctl.errors import EmgctlError, did_you_mean, listed
 from emgctl.events import Event, Stream
-from emgctl.methods.contract import SwitchLevels
+from emgctl.methods.contract import Following, SwitchLevels
 from emgctl.methods.registry import METHODS, find_method
 from emgctl.options import LockRule, Tuning
 from emgctl.recognition.channels import match_profile
@@ -18,6 +19,7 @@ from emgctl.signal.filters import Array, Hops
 from emgctl.signal.health import GOOD, REMEDIES, Condition, HealthMonitor
 from emgctl.storage.archive import damaged
 from emgctl.storage.profile import Profile
+from emgctl.storage.profile_data import Revision
 
 _BATCH_HOPS = 128  # Bounds the memory that a long block needs.
 _MISFITS = (LookupError, ValueError, TypeError, ArithmeticError)  # what a profile with senseless arrays raises
@@ -57,6 +59,8 @@ class Recognizer:
             raise damaged(profile.path, error) from error
         self._hops = Hops(model.hop, len(model.columns))
         self._gate = Gate(rule)
+        if isinstance(self._detector, Following):
+            self._detector.watch_lock(lambda: self._gate.locked)
         self._fault: Condition | None = None
         self._n_fed = self._n_judged = 0
 
@@ -121,6 +125,16 @@ class Recognizer:
         """Change the sensitivity, the thresholds or the minimum hold while running."""
         self._tuning = self._checked(tuning)
         self._detector.retune(self._tuning)
+
+    def followed_profile(self) -> Profile:
+        """A new profile of the gestures as they have been made so far, ready to save. It holds no recordings."""
+        profile, detector = self._profile, self._detector
+        model = detector.followed(profile.model.columns) if isinstance(detector, Following) else None
+        if model is None:
+            raise EmgctlError(
+                "nothing has been learnt yet", fix="unlock, make each gesture a few times, and try again."
+            )
+        return replace(profile, model=model, calibrations=(), report={}, path=None, revision=Revision())
 
     def _judge(self, hops: Array, events: list[Event]) -> None:
         hops, conditions = self._health.process(hops)

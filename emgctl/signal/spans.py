@@ -45,9 +45,17 @@ class HopPowers:
 
     def process(self, hops: Array) -> Array:
         """(hops, hop, channels) to (hops, 3 * channels)."""
-        signal = self._filter.process(hops).reshape(-1, hops.shape[2])
+        return self.of(self.conditioned(hops))
+
+    def conditioned(self, hops: Array) -> Array:
+        filtered = self._filter.process(hops)
+        return filtered if self._zero is None else filtered - self._zero
+
+    def of(self, hops: Array) -> Array:
+        """The same, of hops that have been conditioned."""
+        signal = hops.reshape(-1, hops.shape[2])
         if self._zero is not None:
-            signal = np.maximum(signal - self._zero, 0)
+            signal = np.maximum(signal, 0)
         both = np.concatenate((signal, signal - np.concatenate((self._last, signal[:-1]))), 1)
         self._last = signal[-1:]
         products = both.take(self._left, 1) * both.take(self._right, 1)

@@ -49,7 +49,7 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
         "recipe": profile.recipe,
         "model": {"kind": profile.method, **{key: getattr(model, key) for key in _MODEL_KEYS}},
         "lock": {key: getattr(profile.lock, key) for key in _LOCK_KEYS + _PATTERN_KEYS * bool(profile.lock.pattern)},
-        "tuning": _without_unset(asdict(profile.tuning), "off_level"),
+        "tuning": _without_unset(asdict(profile.tuning), "off_level", "frozen"),
         "source": profile.source,
         "report": profile.report,
         "recordings": [
@@ -140,6 +140,7 @@ def _profile(
             {gesture: float(threshold) for gesture, threshold in tuning["thresholds"].items()},
             _optional(float, tuning["min_hold_s"]),
             _optional(float, tuning.get("off_level")),
+            _optional(bool, tuning.get("frozen")),
         ),
         source=_optional(str, description["source"]),
         limits=_arrays(archive, "normal/"),
@@ -149,8 +150,8 @@ def _profile(
     )
 
 
-def _without_unset(fields: dict[str, Any], optional: str) -> dict[str, Any]:
-    return {key: value for key, value in fields.items() if value or key != optional}
+def _without_unset(fields: dict[str, Any], *optional: str) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value or key not in optional}
 
 
 def _calibration(entry: Mapping[str, Any], archive: zipfile.ZipFile, path: Path) -> Calibration:

@@ -12,6 +12,7 @@ from emgctl.storage.kinds import PROFILE_SUFFIX, kind_of
 from emgctl.storage.local_sources import is_local
 from emgctl.storage.profile_data import ProfileData
 
+BUILT_IN = {"anyone": Path(__file__).resolve().parents[1] / "profiles" / f"anyone{PROFILE_SUFFIX}"}
 _POINTER = ".path"  # A file that holds the path of a profile. Windows lets few users make symbolic links.
 
 
@@ -43,7 +44,7 @@ def name_profile(path: Path) -> None:
 
 
 def find_profile(name: str) -> Path:
-    """The file that a user means: one at that path, else their profile of that name, else NAME.emgctl here."""
+    """The file that a user means: that path, else their profile of that name, NAME.emgctl here, or a built-in."""
     here = Path(os.path.expanduser(name))  # noqa: PTH111
     named = named_profiles() if Path(name).name == name else {}
     own = named.get(name)
@@ -54,14 +55,17 @@ def find_profile(name: str) -> Path:
             text = f'warning: "{name}" is the file {here.absolute()}, and not your profile {own}.'
             logging.getLogger("emgctl.storage").warning("%s", printable(text))
         return here
-    for path in (own, profile_path(name), Path(name + PROFILE_SUFFIX)):  # Some systems ignore the case of a name.
+    # Some systems ignore the case of a name.
+    for path in (own, profile_path(name), Path(name + PROFILE_SUFFIX), BUILT_IN.get(name)):
         if path and path.is_file():
             return path
     names = named_profiles()
     raise EmgctlError(
         f'no profile "{name}"',
         cause=f"it is neither a file nor a name in {home() / 'profiles'}.",
-        fix=did_you_mean(name, names) if names else "check the path, or make one with `emgctl calibrate`.",
+        fix=did_you_mean(name, [*names, *BUILT_IN])
+        if names
+        else "check the path, or make one with `emgctl calibrate`.",
     )
 
 
@@ -69,7 +73,10 @@ def last_profile() -> str:
     """The path of the last profile made or run."""
     if path := _stored("last.json").get("profile"):
         return path
-    raise EmgctlError("no profile yet", fix="make one with `emgctl calibrate`, or name one with --profile.")
+    raise EmgctlError(
+        "no profile yet",
+        fix="make one with `emgctl calibrate`. With a Myo or a like band, you can start at once with --profile anyone.",
+    )
 
 
 def last_source(profile: ProfileData) -> str | None:

@@ -13,7 +13,7 @@ from emgctl.errors import EmgctlError
 from emgctl.storage.archive import AnyProfile, pack_profile, read_profile
 from emgctl.storage.atomic import replacing
 from emgctl.storage.earlier import Earlier
-from emgctl.storage.home import name_profile, named_profiles
+from emgctl.storage.home import BUILT_IN, name_profile, named_profiles
 from emgctl.storage.kinds import PROFILE_SUFFIX, check_replaceable, kind_of
 from emgctl.storage.profile_data import ProfileData, Revision
 
@@ -47,6 +47,7 @@ class Saved(Generic[AnyProfile]):
 
 def check_savable(path: Path) -> None:
     """Find out before the work of recording and training, and not after it."""
+    _check_not_built_in(path)
     check_replaceable(path, "profile")
     folder = next(parent for parent in path.resolve().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
@@ -54,8 +55,15 @@ def check_savable(path: Path) -> None:
         raise EmgctlError(f"cannot save {path}", cause=cause, fix="choose another place with -o.")
 
 
+def _check_not_built_in(path: Path) -> None:
+    if path.resolve() in BUILT_IN.values():
+        fix = "make your own with `emgctl calibrate`, or keep what it learns with `emgctl run --save-as NAME`."
+        raise EmgctlError(f'the built-in profile "{path.stem}" cannot be changed', fix=fix)
+
+
 def save_profile(profile: AnyProfile, path: Path, *, keep_copy: bool = True) -> Saved[AnyProfile]:
     """Write a profile. Raises ChangedError if it was read from `path`, and that has changed since."""
+    _check_not_built_in(path)
     packed = pack_profile(profile, path)
     is_own_file = profile.revision.file == path.resolve()
     earlier = Earlier(path)

@@ -9,11 +9,11 @@ from emgctl.errors import EmgctlError, listed
 from emgctl.events import REST
 from emgctl.methods.registry import find_method
 from emgctl.methods.shared.conditioning import find_conditioning
-from emgctl.signal.ring import RING_CHANNELS
+from emgctl.signal.ring import RING_CHANNELS, Place
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.adding import conformed, find_alignment, realigned, stored_recordings
-from emgctl.training.alignment import Alignment, gesture_patterns
+from emgctl.training.alignment import gesture_patterns
 from emgctl.training.fit import fitted
 from emgctl.training.preparing import is_dead, without_gaps
 
@@ -78,7 +78,8 @@ def sync(profile: Profile, recording: Recording, *, loose: bool = False) -> Sync
     calibrations = (*realigned([profile.calibrations[n] for n in kept], alignment), newest)
     synced = fitted(replace(profile, calibrations=calibrations), [*(old[n] for n in kept), sample], report=False)
     strength = f"the signal is {alignment.gain:.2f} times as strong as before."
-    place = "The profile has learnt today's cues" if loose else _place(alignment, len(emg))
+    found = Place(alignment.placement.turn, alignment.placement.flipped)
+    place = "The profile has learnt today's cues" if loose else found.in_words(len(emg))
     return Synced(replace(synced, report={**profile.report, **synced.report}), f"{place}, and {strength}{remark}")
 
 
@@ -120,12 +121,3 @@ def _check_each_gesture(profile: Profile, sample: Recording) -> str:
         if np.linalg.norm(levels[a] - levels[b]) < _ALIKE * max(np.linalg.norm(levels[a]), np.linalg.norm(levels[b]))
     ]
     return f" But {listed(alike)}. If they are mixed up, move a sensor and sync again." if alike else ""
-
-
-def _place(alignment: Alignment, n_channels: int) -> str:
-    placement = alignment.placement
-    turn = (placement.turn + n_channels / 2) % n_channels - n_channels / 2
-    if n_channels < RING_CHANNELS:
-        return "The channels are in reverse order" if placement.flipped else "The channels are in the same order"
-    angle = f"turned by {turn:+g} of its {n_channels} channels ({360 * turn / n_channels:+.0f} degrees)"
-    return "The band is " + "worn the other way round and " * placement.flipped + (angle if turn else "not turned")

@@ -24,6 +24,7 @@ _FIELDS: dict[str, dict[str, Argument]] = {
     "lock": {"reason": ""},
     "unlock": {"reason": ""},
     "signal": {"state": "", "channel": 0},
+    "band": {"state": "", "detail": ""},
 }
 
 _sender: Sender | None = None

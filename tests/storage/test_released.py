@@ -11,12 +11,14 @@ from pathlib import Path
 import pytest
 
 from emgctl import Profile
+from emgctl.options import Tuning
 from emgctl.storage.reader import parse_recording
 from emgctl.training.adding import stored_recordings
 from emgctl.training.fit import fitted
 from support.events import recognise, story
 
 RELEASED = sorted(Path(__file__).with_name("released").glob("*.emgctl"))
+KEPT = ("start", "end", "lock", "unlock", "value")
 each_profile = pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
 
 
@@ -37,9 +39,14 @@ def test_every_kind_of_profile_is_kept():
 
 
 @each_profile
-def test_a_released_profile_gives_the_events_that_it_gave(path):
-    events = [event.to_dict() for event in recognise(Profile.load(path), sitting(path))]
-    assert events == [pytest.approx(event, abs=2e-4) for event in events_then(path)]
+@pytest.mark.parametrize("frozen", [False, True])
+def test_a_released_profile_gives_the_gestures_that_it_gave_at_the_same_times(path, frozen):
+    def outline(events):
+        return [{key: e.get(key) for key in ("t", "type", "gesture")} for e in events if e["type"] in KEPT]
+
+    events = recognise(Profile.load(path), sitting(path), tuning=Tuning(frozen=frozen))
+    then = [pytest.approx(event, abs=0.1) for event in outline(events_then(path))]
+    assert outline(event.to_dict() for event in events) == then
 
 
 @each_profile

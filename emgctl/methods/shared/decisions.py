@@ -26,6 +26,7 @@ class Timing:
     long_hold_s: float = 2.0  # After a hold this long, the way back is slow too, and the window covers all of it.
     end_s: float = 0.175
     end_below: float = 0.083
+    haste: float = 1.5  # At the highest sensitivity, a start needs this many times less.
 
 
 def thresholds(gestures: Sequence[str], tuning: Tuning) -> list[float]:
@@ -60,7 +61,7 @@ class Decider:
     def retune(self, tuning: Tuning) -> None:
         self.thresholds = thresholds(self._gestures, tuning)
         self.min_hold_s = tuning.min_hold_s or 0.0
-        self.patience: float = 1.5 ** -eagerness(tuning)
+        self.patience: float = self._timing.haste ** -eagerness(tuning)
 
     def step(
         self,

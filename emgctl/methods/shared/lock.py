@@ -68,6 +68,7 @@ class LockSpotter:
         self._first: Burst | None = None
         self._effort = self._dip = 0.0
         self._doubted_at = -math.inf
+        self.halves: tuple[Burst, ...] = ()  # of the double that was completed last
 
     def step(self, t: float, effort: float, confidence: float, background: float) -> tuple[bool, bool]:
         """Whether the lock gesture has just been completed, and whether one may be under way."""
@@ -92,6 +93,10 @@ class LockSpotter:
                     return True, False
         return False, self._claims(t)
 
+    def reopen(self) -> None:
+        """Take the second half of the last double as the first of the next."""
+        self._first = self.halves[1]
+
     def _claims(self, t: float) -> bool:
         if self._burst:
             return t - self._burst.began <= LONGEST_HALF_S
@@ -113,6 +118,6 @@ class LockSpotter:
             first.absorb(burst)
         elif burst.peak >= LEAST_PEAK:  # A smaller one is the movement back, between the halves.
             complete = first.is_half and replace(burst, background=0.0).is_half  # The first half made it busy.
-            self._first = None if complete else burst
+            self._first, self.halves = (None, (first, burst)) if complete else (burst, self.halves)
             return complete
         return False

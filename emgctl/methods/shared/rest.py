@@ -1,9 +1,14 @@
 """Keeping a signal's rest where calibration found it, while the real one drifts or jumps."""
 
+import math
 from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from emgctl.events import Event
+from emgctl.methods.shared.decisions import Decider
 from emgctl.signal.filters import Array, Sliding
 from emgctl.signal.resting import EVERY_S, RISE_S
 
@@ -29,7 +34,8 @@ class RestKeeper:
     """Takes off each channel what its rest has gained: an offset from an envelope, and noise power from a raw signal.
 
     `rest` and `tops` are the calibration's levels, and `weakest` is its weakest gesture's distance from rest.
-    `slack` is how far rest strayed in calibration, which the model therefore knows.
+    `slack` is how far rest strayed in calibration, which the model therefore knows. If it is infinite, only jumps
+    are taken off.
     It hears nothing of what is recognised, so the size of the blocks cannot matter.
     """
 
@@ -46,29 +52,33 @@ class RestKeeper:
         """The rest that was found is kept."""
         self._recent = Sliding(self._n_gain)
         self._pending: list[Array] = []
+        self._n_pending = 0
         self._away: deque[Array] = deque(maxlen=round(_PLATEAU_S / self._every_s))
         self._away_s = 0.0
 
     def process(self, hops: Array) -> tuple[Array, list[int]]:
         """Filtered (hops, hop, channels) as at the calibration's rest, and the hops with which a jump was noticed."""
-        measures = (hops if self._envelope else hops * hops).mean(axis=1)
-        powers = measures if self._envelope else self._recent.process(measures).mean(axis=1)
         parts, jumps, done = [], [], 0
         while done < len(hops):
-            part = slice(done, done := min(len(hops), done + self._group - len(self._pending)))
-            parts.append(self._corrected(hops[part], powers[part]))
-            self._pending.extend(measures[part])
-            if len(self._pending) == self._group:
-                mean, self._pending = np.mean(self._pending, axis=0), []
-                if self._observe(mean if self._envelope else np.sqrt(mean)):
+            part = hops[done : (done := min(len(hops), done + self._group - self._n_pending))]
+            parts.append(part if self._applied is self._calibrated else self._corrected(part))
+            self._pending.append(part)
+            self._n_pending += len(part)
+            if self._n_pending == self._group:
+                group, self._pending, self._n_pending = np.concatenate(self._pending).reshape(-1, hops.shape[2]), [], 0
+                level = (
+                    group.sum(axis=0) / len(group)
+                    if self._envelope
+                    else np.sqrt((group * group).sum(axis=0) / len(group))
+                )
+                if self._observe(level):
                     jumps.append(done - 1)
         return parts[0] if len(parts) == 1 else np.concatenate(parts), jumps
 
-    def _corrected(self, hops: Array, powers: Array) -> Array:
-        if self._applied is self._calibrated:
-            return hops
+    def _corrected(self, hops: Array) -> Array:
         if self._envelope:
             return np.maximum(hops - (self._applied - self._calibrated), np.minimum(np.abs(hops), self._calibrated))
+        powers = self._recent.process((hops * hops).mean(axis=1)).mean(axis=1)
         noise = self._applied**2 + 1e-12
         kept = self._calibrated**2 / noise
         margin = 1 + _NOISE_SPREADS * (2 / (self._n_gain * hops.shape[1])) ** 0.5
@@ -94,7 +104,9 @@ class RestKeeper:
             if jumped := (plateau := self._new_rest()) is not None:
                 self._rest, self._away_s = np.asarray(plateau), 0.0
                 self._away.clear()
-        self._applied = self._calibrated if _norm(self._rest - self._calibrated) < self._dead_band else self._rest
+        in_force = jumped or (self._applied is not self._calibrated and math.isinf(self._dead_band))
+        dead_band = _DEAD_BAND * self._weakest if in_force else self._dead_band
+        self._applied = self._calibrated if _norm(self._rest - self._calibrated) < dead_band else self._rest
         return jumped
 
     def _new_rest(self) -> Array | None:
@@ -114,6 +126,12 @@ class RestKeeper:
         return None
 
 
+def jump_events(t: float, decider: Decider, confidences: Sequence[float]) -> list[Event]:
+    """Let go of what the jump was taken for, and say so."""
+    ends = [] if decider.held is None else [replace(decider.end(t, confidences[decider.held]), reason="signal")]
+    return [*ends, Event(t, "signal", state="jumped"), Event(t, "signal", state="ok")]
+
+
 def _plateau(levels: list[Array]) -> tuple[Array, float]:
     """Where the levels mostly lie, and how far they wander below that. Gestures on top change neither much."""
     low, middle = np.percentile(levels, (5, 50), axis=0)
@@ -121,4 +139,4 @@ def _plateau(levels: list[Array]) -> tuple[Array, float]:
 
 
 def _norm(levels: Array) -> float:
-    return float(np.sqrt(levels.dot(levels)))
+    return math.sqrt(levels.dot(levels))

@@ -1,6 +1,7 @@
 """A one-versus-one RBF support vector machine, run from the arrays that training exported."""
 
 from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 
@@ -14,34 +15,48 @@ class Svm:
     """`arrays` holds `vectors` (already scaled so that gamma is 1), `weights` (vectors, pairs) and `intercepts`."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        vectors = arrays["vectors"]
-        # -|p - v|^2 = 2 p.v - |v|^2 - |p|^2.
-        self._doubled = np.ascontiguousarray(2 * vectors.T)
-        self._squares = (vectors**2).sum(axis=1)
-        self._ones = np.ones((vectors.shape[1], 1))
-        self._weights, self._intercepts = arrays["weights"], arrays["intercepts"]
+        self._load(arrays)
+        self._ones = np.ones((arrays["vectors"].shape[1], 1))
         n_classes = round((1 + (1 + 8 * len(self._intercepts)) ** 0.5) / 2)
         first, second = np.triu_indices(n_classes, 1)
         self._pairs = np.array([np.flatnonzero((first == n) | (second == n)) for n in range(n_classes)])
         self._signs = np.where(first[self._pairs] == np.arange(n_classes)[:, None], 1.0, -1.0)
 
-    def pairwise(self, points: Array) -> Array:
-        """(points, pairs) margins, in the order (0, 1), (0, 2) and so on; positive favours the first class."""
-        exponents = points.dot(self._doubled)
+    def extended(self, vectors: Array, weights: Array) -> "Svm":
+        more, longer = {"vectors": vectors, "weights": weights}, copy(self)
+        longer._load(
+            {**self.arrays, **{name: np.concatenate([self.arrays[name], rows]) for name, rows in more.items()}}
+        )
+        return longer
+
+    def kernel(self, points: Array) -> Array:
+        """(points, vectors)."""
+        exponents: Array = points.dot(self._doubled)
         exponents -= self._squares
         exponents -= np.square(points).dot(self._ones)
-        margins: Array = np.exp(exponents, exponents).dot(self._weights) + self._intercepts
+        return np.exp(exponents, exponents)
+
+    def pairwise(self, points: Array) -> Array:
+        """(points, pairs) margins, in the order (0, 1), (0, 2) and so on; positive favours the first class."""
+        margins: Array = self.kernel(points).dot(self._weights) + self._intercepts
         return margins
 
-    def each_against_each(self, points: Array) -> Array:
-        """(points, classes, classes - 1): each class's margin against every other class, in their order."""
-        margins: Array = self.pairwise(points).take(self._pairs, 1) * self._signs
+    def by_class(self, pairwise: Array) -> Array:
+        """(rows, pairs) to (rows, classes, classes - 1): each class against every other class, in their order."""
+        margins: Array = pairwise.take(self._pairs, 1) * self._signs
         return margins
 
     def margins(self, points: Array) -> Array:
         """(points, classes): each class's smallest margin against any other. At most one is positive."""
-        smallest: Array = self.each_against_each(points).min(axis=2)
+        smallest: Array = self.by_class(self.pairwise(points)).min(axis=2)
         return smallest
+
+    def _load(self, arrays: Mapping[str, Array]) -> None:
+        self.arrays, vectors = arrays, arrays["vectors"]
+        # -|p - v|^2 = 2 p.v - |v|^2 - |p|^2.
+        self._doubled = np.ascontiguousarray(2 * vectors.T)
+        self._squares = np.einsum("ij,ij->i", vectors, vectors)
+        self._weights, self._intercepts = arrays["weights"], arrays["intercepts"]
 
 
 def confidence(margins: Array) -> Array:

@@ -1,121 +1,159 @@
-"""The spans detector: span features, an SVM, evidence in context, and decisions."""
+"""The spans detector: span features, an SVM that follows the wearing, evidence in context, and decisions."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from emgctl.events import Event
 from emgctl.methods.contract import Step
 from emgctl.methods.shared.decisions import Decider, Timing
+from emgctl.methods.shared.following.follower import Follower, Lock, Verdict
+from emgctl.methods.shared.following.standing import Standing
+from emgctl.methods.shared.following.tracker import Tracker
 from emgctl.methods.shared.lock import LockSpotter
 from emgctl.methods.shared.misses import Misses
-from emgctl.methods.shared.svm import SLOPE, Svm
+from emgctl.methods.shared.rest import RestKeeper, jump_events
 from emgctl.methods.spans.evidence import EvidenceMeter, Moment, Relaxation
 from emgctl.methods.spans.lookalikes import Lookalikes
 from emgctl.methods.spans.model import SpanModel
+from emgctl.methods.spans.reading import Reader
 from emgctl.options import LockRule, Tuning
 from emgctl.signal import resting
 from emgctl.signal.filters import Array
-from emgctl.signal.spans import EARLIEST, NEWEST, RECENT, SHARPNESS, HopPowers, SpanFeatures
+from emgctl.signal.spans import RECENT, SPANS_S, HopPowers, SpanFeatures
+from emgctl.storage.profile import Model
 
+_TIMING = Timing(start_s=0.155, switch_s=0.398, release_s=0.343, haste=2.6)
 _WARM_UP_S = 0.2
-_SCARCE_WAIT_S = 0.1  # Each hop says less when there are one or two channels, so a start waits this much longer.
-_NEAR_REST = 0.35  # of the weakest gesture's size
+_BRIEF_S = 1.1  # A gesture that was longer in calibration counts as a hold.
+_SCARCE_WAIT_S = 0.138  # Each hop says less when there are one or two channels, so a start waits this much longer.
 _AFTER_TOGGLE_S = 0.6
+_SAME_MOVEMENT_S = 0.3  # A start this long before a burst began belongs to it.
 
 
 class SpanDetector:
     def __init__(self, model: SpanModel, lock: LockRule, tuning: Tuning) -> None:
         self._model, self._lock, self._tuning = model, lock, tuning
-        self._conditioning = model.conditioning
-        self._floor, self._projection, self._tops = model.floor, model.projection, model.tops
-        self._sizes: list[float] = model.sizes.tolist()
-        self._svm = Svm(model.svm)
-        self._rest = resting.RestFollower(model.rest, _NEAR_REST * min(self._sizes))
-        self._misses = Misses(model.gestures)
+        self._hop_s = model.conditioning.hop_s
         self._lock_gesture = model.gestures.index(lock.gesture) if lock.gesture else None
-        self._lock_direction = (model.directions / model.sizes[:, None])[self._lock_gesture or 0]
-        self._all_channels = np.ones(len(model.floor))
-        self._group = max(1, round(resting.EVERY_S / self._conditioning.hop_s))
+        self._reader = Reader(model, self._lock_gesture or 0)
+        silent = np.sqrt(np.maximum(model.rest**2 - model.floor**2, 0))  # A level has the floor added to it.
+        weakest, envelope = float(model.sizes.min()), model.conditioning.zero is not None
+        self._keeper = RestKeeper(silent, model.tops, weakest, self._hop_s, envelope=envelope, slack=math.inf)
+        self._misses = Misses(model.gestures)
+        self._group = max(1, round(resting.EVERY_S / self._hop_s))
+        self._is_locked: Callable[[], bool] = lambda: False
+        self._begin_following()
         self.restart()
 
     def restart(self) -> None:
-        model, hop_s = self._model, self._conditioning.hop_s
+        model, hop_s = self._model, self._hop_s
         scarcity = min(1, 2 / len(model.floor))
-        timing = Timing(start_s=Timing.start_s + scarcity * _SCARCE_WAIT_S)
-        self._powers = HopPowers(self._conditioning, len(model.floor))
-        self._features = SpanFeatures(hop_s, self._floor)
-        self._meter = EvidenceMeter(self._sizes, hop_s, scarcity, self._tuning)
+        timing = replace(_TIMING, start_s=_TIMING.start_s + scarcity * _SCARCE_WAIT_S)
+        self._powers = HopPowers(model.conditioning, len(model.floor))
+        self._features = SpanFeatures(hop_s, model.floor)
+        self._meter = EvidenceMeter(model.usual_size, hop_s, scarcity, self._tuning)
         self._decider = Decider(model.gestures, hop_s, timing, self._tuning)
-        self._spotter = LockSpotter(self._lock.double, hop_s, float(model.widths[self._lock_gesture or 0]))
+        self._spotter = self._new_spotter()
         self._relaxation = Relaxation(hop_s)
+        self._keeper.restart()
+        self._follower.restart()
         self._lookalikes = Lookalikes(model)
-        self._n_hops = 0
+        self._n_hops, self._clutter = 0, 0.0
         self._warm_up = round(_WARM_UP_S / hop_s)
         self._toggled_at = -math.inf
-        self._level = self._rest.level
+        self._level = self._reader.rest.level
         self.confidences: Sequence[float] = [0.0] * len(model.gestures)
 
     def retune(self, tuning: Tuning) -> None:
-        self._tuning = tuning
+        was_frozen, self._tuning = bool(self._tuning.frozen), tuning
         self._meter.retune(tuning)
         self._decider.retune(tuning)
+        if was_frozen != bool(tuning.frozen):
+            self._begin_following()
+
+    def watch_lock(self, is_locked: Callable[[], bool]) -> None:
+        self._is_locked = is_locked
+
+    def followed(self, columns: tuple[int, ...]) -> Model | None:
+        if not self._follower.tracker.clusters:
+            return None
+        anchors, rest = self._follower.anchors(), self._reader.rest.level
+        return replace(self._reader.model, anchors=anchors, rest=rest, own=False, drift=1.0).stored(columns)
 
     @property
     def levels(self) -> Sequence[float]:
-        levels: list[float] = np.clip((self._level - self._rest.level) / self._tops, 0, 1).tolist()
+        levels: list[float] = np.clip((self._level - self._reader.rest.level) / self._reader.model.tops, 0, 1).tolist()
         return levels
 
     @property
     def advice(self) -> str:
-        return self._misses.advice
+        return self._misses.advice if self._tuning.frozen else self._standing.advice
 
     def steps(self, hops: Array, times: Sequence[float]) -> Iterator[Step]:
-        frames = self._features.process(self._powers.process(hops))
+        hops, jumps = self._keeper.process(self._powers.conditioned(hops))
+        frames, reader = self._features.process(self._powers.of(hops)), self._reader
         done = 0
         while done < len(frames):  # The resting level moves at fixed hops, whatever the size of the blocks.
-            part = slice(done, done := done + self._group - self._n_hops % self._group)
-            steps = [self._step(t, moment) for t, moment in zip(times[part], self._moments(frames[part]), strict=True)]
-            if self._n_hops % self._group == 0 and self._decider.held is None:  # A long hold must not become rest.
-                self._rest.observe(self._level, self._group * self._conditioning.hop_s)
-            yield from steps
+            model = reader.model
+            part = frames[done : done + self._group - self._n_hops % self._group].copy()
+            for moment in reader.moments(part, self._clutter):
+                step = self._jump(times[done]) if done in jumps else self._step(times[done], moment)
+                if self._n_hops % self._group == 0:
+                    self._clutter = self._follower.intent.clutter(times[done])
+                    if self._decider.held is None:  # A long hold must not become rest.
+                        reader.rest.observe(self._level, self._group * self._hop_s)
+                done += 1
+                yield step
+                if reader.model is not model:  # The hops that follow are read again, with what has been learnt.
+                    break
 
-    def _moments(self, frames: Array) -> list[Moment]:
-        log_levels = frames[:, :SHARPNESS]
-        levels = np.exp(log_levels) * self._floor
-        self._level = levels[-1, RECENT]
-        self._rest.correct(log_levels, levels)
-        margins = self._svm.each_against_each(frames.reshape(len(frames), -1).dot(self._projection))
-        changes = levels - self._rest.level
-        np.maximum(levels[:, NEWEST] - levels[:, EARLIEST], 0, out=changes[:, EARLIEST])
-        sizes = np.sqrt(np.square(changes).dot(self._all_channels))
-        toward_lock = changes.dot(self._lock_direction)
-        moments = []
-        for (_, *gestures), size, toward in zip(margins.tolist(), sizes.tolist(), toward_lock.tolist(), strict=True):
-            confidences = [0.5 + 0.5 * math.tanh(SLOPE * min(against)) for against in gestures]
-            moments.append(Moment(confidences, gestures, size[NEWEST], size[RECENT], size[EARLIEST], toward[NEWEST]))
-        return moments
+    def _begin_following(self) -> None:
+        model, n = self._model, self._lock_gesture
+        self._reader.forget()
+        self._standing = Standing(model.gestures, len(model.floor), self._lock, own=model.own)
+        anchors = model.anchors or model.rough_anchors()
+        brief = bool(((model.widths > 0) & (model.widths <= _BRIEF_S)).all())
+        coupled = model.anchors is not None and model.conditioning.zero is None
+        tracker = Tracker(anchors.patterns, brief=brief, coupled=coupled, drift=model.drift)
+        lock = None if n is None else Lock(n, self._lock.double, float(model.sizes[n]), model.rest)
+        self._follower = Follower(anchors, tracker, model.usual_size, self._hop_s, lock, model.drift)
+        self._follower.frozen = bool(self._tuning.frozen)
+
+    def _jump(self, t: float) -> Step:
+        self._n_hops += 1
+        self._warm_up = self._n_hops + round(SPANS_S[-1][1] / self._hop_s)  # until the jump has left every span
+        self._spotter = self._new_spotter()
+        self._follower.restart()
+        return Step(jump_events(t, self._decider, self.confidences))
+
+    def _new_spotter(self) -> LockSpotter:
+        return LockSpotter(self._lock.double, self._hop_s, float(self._model.widths[self._lock_gesture or 0]))
 
     def _step(self, t: float, moment: Moment) -> Step:
-        decider, meter = self._decider, self._meter
+        decider, meter, follower, sizes = self._decider, self._meter, self._follower, self._reader.sizes
         self._n_hops += 1
-        self.confidences = moment.confidences
-        evidence = meter.weigh(moment, t - decider.ended_at if decider.held is None else 0.0)
+        self.confidences, self._level = moment.confidences, moment.hop.levels[RECENT]
+        evidence = meter.weigh(moment, sizes, self._clutter, t - decider.ended_at if decider.held is None else 0.0)
         if self._n_hops <= self._warm_up:
             return Step()
-        toggle = claimed = False
-        if (n := self._lock_gesture) is not None:
-            effort = max(0.0, moment.toward_lock)
-            toggle, claimed = self._spotter.step(t, effort, moment.confidences[n], meter.background)
-            if toggle:
-                self._toggled_at = t
+        if verdict := follower.step(t, moment.hop, self._is_locked, lost=self._standing.lost):
+            self._reader.adapt(follower)
+        for n in follower.unclear:
+            evidence.pop(n, None)
+        toggle, claimed = self._spot_lock(t, moment, verdict)
         after_toggle = t - self._toggled_at < _AFTER_TOGGLE_S
-        strengths = [moment.size / usual for usual in self._sizes]
-        let_go = self._relaxation.step(moment, decider.held, self._sizes)
+        strengths = [moment.size / usual for usual in sizes]
+        let_go = self._relaxation.step(moment, decider.held, sizes)
         confidences, evidence = self._lookalikes.pooled(moment, evidence, decider.held)
         events = decider.step(t, confidences, {} if after_toggle else evidence, strengths, let_go=let_go)
+        if verdict and not after_toggle:
+            events += self._start_late(t, verdict, strengths)
         if toggle or (events and events[-1].type == "start"):
             self._misses.hit()
+            follower.started_at = t
         events += self._misses.step(
             t,
             max(strengths),
@@ -125,4 +163,31 @@ class SpanDetector:
             thresholds=decider.thresholds,
             min_hold_s=decider.min_hold_s,
         )
+        if not follower.frozen:
+            events += self._standing.update(
+                t, follower, learnt=bool(verdict and verdict.is_news), ignored=bool(self._misses.advice)
+            )
         return Step(events, toggle, claimed)
+
+    def _spot_lock(self, t: float, moment: Moment, verdict: Verdict | None) -> tuple[bool, bool]:
+        """The spotter knows the lock gesture where the band is believed to be, and the follower wherever it is."""
+        if (n := self._lock_gesture) is None:
+            return False, False
+        effort = max(0.0, moment.toward_lock)
+        toggle, claimed = self._spotter.step(t, effort, moment.confidences[n], self._meter.background)
+        # An SVM that never saw this arm at work is too easily fooled to unlock by itself.
+        toggle = toggle and (self._model.own or self._follower.frozen or not self._is_locked())
+        if verdict and verdict.is_lock:
+            toggle, self._spotter = toggle or self._toggled_at < verdict.began, self._new_spotter()
+        if toggle:
+            self._toggled_at = t
+        return toggle, claimed
+
+    def _start_late(self, t: float, verdict: Verdict, strengths: Sequence[float]) -> list[Event]:
+        """A gesture that the SVM missed, but whose whole burst leaves no doubt. The next one will be on time."""
+        decider, n = self._decider, verdict.gesture
+        if n is None or decider.held is not None or decider.started_at >= verdict.began - _SAME_MOVEMENT_S:
+            return []
+        if verdict.chance < decider.thresholds[n] or decider.min_hold_s:
+            return []
+        return [decider.start(t, n, verdict.chance, strengths[n])]

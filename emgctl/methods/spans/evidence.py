@@ -11,29 +11,37 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from emgctl.methods.shared.decisions import eagerness
+from emgctl.methods.shared.following.bursts import Hop
 from emgctl.options import Tuning
 
-_BIAS = 1.4
-_LARGEST_MARGIN = 1.65
+_BIAS = 0.869
+_LARGEST_MARGIN = 2.54
 _HOPELESS_MARGIN = -0.95
-_EFFORT_WEIGHT = 1.55
-_RISE_WEIGHT = 1.05
-_BUSY_WEIGHT = 2.3
+_EFFORT_WEIGHT = 2.06
+_RISE_WEIGHT = 1.76
+_BUSY_WEIGHT = 0.724
 _BUSY_SCALE = 0.15  # of a usual gesture's size
-_RIVAL_ALLOWANCE = 0.45
-_MOST = 1.4
+_MARGIN_WEIGHT = 2.21
+_UNREST_WEIGHT = 0.962  # A gesture comes from rest, however short. Work goes from one effort to the next.
+_UNREST_SCALE = 0.1
+_UNREST_S = 0.6
+_CLUTTER_WEIGHT = 0.495
+_RIVAL_ALLOWANCE = 0.717
+_MOST = 1.77
 # A gesture that the SVM is sure of gets through in the end, however gentle it is or however busy the arm.
-_SURE_MARGIN = 0.77
-_LEAST_WHEN_SURE = 0.25
-_DIAL = 0.6
+_SURE_MARGIN = 0.414
+_SURE_UNREST_WEIGHT = 0.108
+_SURE_CLUTTER_WEIGHT = 0.623
+_LEAST_WHEN_SURE = 0.38
+_DIAL = 1.13
 # With few channels the margins are smaller and say less, so the context counts for more.
-_SCARCE_BIAS = 0.92
-_SCARCE_BUSY_WEIGHT = 0.65
+_SCARCE_BIAS = 1.66
+_SCARCE_BUSY_WEIGHT = 1.35
 
-_BACKGROUND_S = 0.7
+_BACKGROUND_S = 0.961
 _BACKGROUND_LAG_S = 0.525  # so that a slow gesture is not judged against its own beginning
 _SETTLE_S = 0.45
-_GESTURE_MARGIN = 0.87
+_GESTURE_MARGIN = 0.642
 
 _RELAXED_SHARE = 0.18  # of the hold's own recent size
 _RELAXED_EFFORT = 0.18  # and of the gesture's usual size
@@ -46,21 +54,20 @@ class Moment(NamedTuple):
 
     confidences: Sequence[float]  # by gesture
     margins: Sequence[Sequence[float]]  # each gesture's: against rest and free movement, then against the others
-    size_now: float  # over the newest span
     size: float  # over the recent span
-    rise: float  # what the channels have gained since the earliest span
     toward_lock: float  # the newest span's change along the lock gesture's pattern, where 1 is its usual size
+    hop: Hop
 
 
 class EvidenceMeter:
-    """`usual_sizes` has the size of each gesture in calibration. `scarcity` is 1 for up to two channels."""
+    """`usual` is the size of a usual gesture in calibration. `scarcity` is 1 for up to two channels."""
 
-    def __init__(self, usual_sizes: Sequence[float], hop_s: float, scarcity: float, tuning: Tuning) -> None:
+    def __init__(self, usual: float, hop_s: float, scarcity: float, tuning: Tuning) -> None:
         self._bias = _BIAS + scarcity * _SCARCE_BIAS
         self._busy_weight = _BUSY_WEIGHT + scarcity * _SCARCE_BUSY_WEIGHT
-        self._usual_sizes = usual_sizes
-        self._usual = math.exp(sum(map(math.log, usual_sizes)) / len(usual_sizes))
+        self._usual = usual
         self._lagged: deque[float | None] = deque(maxlen=round(_BACKGROUND_LAG_S / hop_s) + 1)
+        self._sizes: deque[float] = deque(maxlen=round(_UNREST_S / hop_s) + 1)
         self._memory = _BACKGROUND_S / hop_s
         self._n_seen = 0
         self.background = 0.0
@@ -74,25 +81,33 @@ class EvidenceMeter:
     def busy(self) -> bool:
         return self.background > _BUSY_SCALE
 
-    def weigh(self, moment: Moment, idle_s: float) -> dict[int, float]:
-        """The evidence for each gesture that has a chance. `idle_s` is the time since one was last held."""
+    def weigh(self, moment: Moment, usual_sizes: Sequence[float], clutter: float, idle_s: float) -> dict[int, float]:
+        """The evidence for each gesture that has a chance.
+
+        `clutter` counts the stray movements of late, and `idle_s` is the time since a gesture was last held.
+        """
+        self._sizes.append(moment.size)
         likely = [(n, against) for n, against in enumerate(moment.margins) if against[0] >= _HOPELESS_MARGIN]
         gesture_like = bool(likely) and max(min(against) for _, against in likely) >= _GESTURE_MARGIN
         self._follow_background(moment.size, idle_s, gesture_like)
         if not likely:
             return {}
+        unrest, cluttered = math.log1p(min(self._sizes) / self._usual / _UNREST_SCALE), math.log1p(clutter)
         context = self._bias + _DIAL * self._eagerness - self._busy_weight * math.log1p(self.background / _BUSY_SCALE)
+        context -= _UNREST_WEIGHT * unrest + _CLUTTER_WEIGHT * cluttered
+        sure = _SURE_MARGIN + _SURE_UNREST_WEIGHT * unrest + _SURE_CLUTTER_WEIGHT * cluttered
+        sure -= 0.4 * min(0, self._eagerness)
         evidence = {}
         for n, (over_rest, *over_rivals) in likely:
-            usual = self._usual_sizes[n]
+            usual = usual_sizes[n]
             weight = (
                 context
-                + min(over_rest, _LARGEST_MARGIN)
-                + _EFFORT_WEIGHT * math.log(min(moment.size_now / usual, 1) + 0.02)
-                + _RISE_WEIGHT * math.log(min(moment.rise / usual, 1) + 0.05)
+                + _MARGIN_WEIGHT * min(over_rest, _LARGEST_MARGIN)
+                + _EFFORT_WEIGHT * math.log(min(moment.hop.size / usual, 1) + 0.02)
+                + _RISE_WEIGHT * math.log(min(moment.hop.rise / usual, 1) + 0.05)
             )
             over_rival = min(over_rivals, default=math.inf)
-            if min(over_rest, over_rival) > _SURE_MARGIN - 0.4 * min(0, self._eagerness):
+            if min(over_rest, over_rival) > sure:
                 weight = max(weight, _LEAST_WHEN_SURE)
             evidence[n] = min(weight, over_rival + _RIVAL_ALLOWANCE, _MOST)
         return evidence
@@ -118,6 +133,6 @@ class Relaxation:
             self._held, self._size, self._relaxed_s = held, moment.size, 0.0
             return False
         self._size += (moment.size - self._size) * self._hop_s / _HOLD_MEMORY_S
-        relaxed = moment.size_now < min(_RELAXED_SHARE * self._size, _RELAXED_EFFORT * usual_sizes[held])
+        relaxed = moment.hop.size < min(_RELAXED_SHARE * self._size, _RELAXED_EFFORT * usual_sizes[held])
         self._relaxed_s = self._relaxed_s + self._hop_s if relaxed else 0.0
         return self._relaxed_s >= _RELAXED_S - self._hop_s / 2

@@ -1,6 +1,7 @@
 """From labelled recordings to a model for the spans detector."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job
 from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread
 from emgctl.methods.shared.conditioning import find_conditioning, hop_powers
+from emgctl.methods.shared.following.anchors import found_anchors
 from emgctl.methods.shared.svm_fit import fit_svm
 from emgctl.methods.spans.augment import jittered, repeated, switched
 from emgctl.methods.spans.model import SpanModel
@@ -54,7 +56,7 @@ def fit(job: Job) -> SpanModel:
     projection = _projection(points, classes, len(columns), envelope=conditioning.zero is not None)
     projection *= np.sqrt((REALIGNED_GAMMA if job.realigned else GAMMA) / (points @ projection).var(axis=0).sum())
     shapes = [_shape(levels - rest, labels, trials, gesture) for gesture in gestures]
-    return SpanModel(
+    model = SpanModel(
         gestures=gestures,
         conditioning=conditioning,
         svm=fit_svm(points @ projection, classes, C),
@@ -66,6 +68,9 @@ def fit(job: Job) -> SpanModel:
         directions=np.array([direction for direction, _ in shapes]),
         widths=conditioning.hop_s * np.array([width for _, width in shapes]),
     )
+    starts = [[trial.start for trial in trials if trial.gesture == gesture] for gesture in gestures]
+    anchors = found_anchors(frames, floor, starts, model.usual_size, conditioning.hop_s, model.rough_anchors())
+    return replace(model, anchors=anchors)
 
 
 def _check_enough(gestures: Sequence[str], labels: Labels) -> None:

@@ -40,7 +40,7 @@ class Lookalikes:
         self._outvoted_s = 0.0
         self._waited_s = self._waited_s + self._hop_s if any(weight > 0 for weight in evidence.values()) else 0.0
         confidences = moment.confidences
-        if moment.size_now > _RISING * moment.size and self._waited_s < _LONGEST_WAIT_S:
+        if moment.hop.size > _RISING * moment.size and self._waited_s < _LONGEST_WAIT_S:
             confidences = [confidence * (len(kin) == 1) for confidence, kin in zip(confidences, self._kin, strict=True)]
         pooled: dict[int, float] = {}
         for n, weight in evidence.items():

@@ -12,7 +12,7 @@ from emgctl.methods.contract import Step
 from emgctl.methods.shared.decisions import DEFAULT_THRESHOLD, Decider, thresholds
 from emgctl.methods.shared.lock import LockSpotter
 from emgctl.methods.shared.misses import Misses
-from emgctl.methods.shared.rest import RestKeeper
+from emgctl.methods.shared.rest import RestKeeper, jump_events
 from emgctl.methods.windows.clusters import Clusters
 from emgctl.methods.windows.effort import EffortMeter, size
 from emgctl.methods.windows.evidence import RELEASE_S, Evidence, Weighed
@@ -124,12 +124,9 @@ class WindowDetector:
             yield step
 
     def _jump(self, t: float) -> Step:
-        decider = self._decider
-        ends = (
-            [] if decider.held is None else [replace(decider.end(t, self.confidences[decider.held]), reason="signal")]
-        )
+        events = jump_events(t, self._decider, self.confidences)
         self._decide_afresh(_AFTER_JUMP_S + self._recipe.window)
-        return Step([*ends, Event(t, "signal", state="jumped"), Event(t, "signal", state="ok")])
+        return Step(events)
 
     def _step(self, t: float, weighed: Weighed) -> Step:
         decider, background = self._decider, self._evidence.background

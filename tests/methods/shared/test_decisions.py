@@ -91,12 +91,14 @@ def test_a_resting_level_that_creeps_up_fires_nothing_and_hides_nothing():
     assert [event.gesture for event in of_type(events, "start", "rejected")] == ["flexion", "open"]
 
 
-def test_sync_is_suggested_while_efforts_keep_being_ignored():
+@pytest.mark.parametrize("frozen", [True, False])
+def test_sync_is_suggested_while_efforts_keep_being_ignored(frozen):
     profile, tries = trained(("flexion", "extension")), "rest 2s; flexion; rest 2s; extension;" * 4 + "rest 1s"
-    recognizer = Recognizer(profile)
+    recognizer = Recognizer(profile, tuning=Tuning(frozen=frozen))
     recognizer.feed(scripted("free 60s").samples)
     assert recognizer.advice == ""
-    recognizer.feed(scripted(tries, turn=2).samples)
+    moved = scripted(tries, turn=2).samples
+    recognizer.feed(moved if frozen else moved[:, [0, 4, 1, 5, 2, 6, 3, 7]])  # No turn explains mixed-up leads.
     assert "emgctl sync" in recognizer.advice
     recognizer.feed(scripted(tries).samples)
     assert recognizer.advice == ""

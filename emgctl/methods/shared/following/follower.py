@@ -1,0 +1,219 @@
+"""From the signal's bursts to what is known of today's wearing."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from emgctl.methods.shared.following.anchors import Anchors
+from emgctl.methods.shared.following.bursts import Burst, BurstFinder, Hop
+from emgctl.methods.shared.following.doubles import Double, DoubleFinder
+from emgctl.methods.shared.following.intent import Intent
+from emgctl.methods.shared.following.tracker import Cluster, Tracker
+from emgctl.signal.filters import Array
+
+# Log odds that a burst was meant.
+MEANT = 0.5
+MEANT_WHILE_LOCKED = 3.0
+SURELY_MEANT = 3.5
+TRUSTED_AT = 1.5  # where a burst counts for half
+
+SURE = 0.85  # the chance of a label
+CLEAR = 0.6
+BURSTS_KEPT = 4  # of each cluster
+FRAMES_KEPT = 4  # of each burst
+FRAME_SHARE = 0.5  # of the peak
+GENTLER_POWER = 1.5
+TWITCH_S = 0.2
+COMMANDING_S = 30.0
+CORROBORATION = 0.6
+STRENGTH_PRIOR = 1.5  # The calibration's strength counts as this many bursts.
+
+GENTLEST_DOUBLE = 0.7  # of the lock gesture's usual size
+FAMILIAR_ODDS = 2.0  # more, for a double like those that have already been made today
+SURE_DOUBLE = 1.5  # the log odds at which its halves count for half
+NEAR_MISS = -2.0
+TRIED = -3.5
+TRIES, TRIES_WITHIN_S = 3, 40.0
+LOCK_SURE = 0.5
+OTHER_DOUBLES = 0.01  # how often any other movement is doubled, for each time that the lock gesture is
+MOVED_AT_MOST = 0.5
+MOVED_UNSEEN = 0.1  # The first double may fit the usual place by chance.
+MOVED_S = 20.0  # Doubt about the band's place grows over this long with no gesture.
+
+
+class Lock(NamedTuple):
+    gesture: int
+    double: bool
+    size: float
+    rest: Array  # as calibrated, since the followed one rises while the arm works
+
+
+class Verdict(NamedTuple):
+    """What a deliberate movement that has just ended turned out to be."""
+
+    began: float
+    gesture: int | None = None  # if there is no doubt of it
+    chance: float = 0.0
+    is_lock: bool = False
+    is_news: bool = True  # It is a new burst.
+
+
+class _Example(NamedTuple):
+    frames: Array
+    trust: float
+    peak: float
+    pattern: Array
+
+
+def _chance(odds: float) -> float:
+    return 1 / (1 + math.exp(-odds))
+
+
+class Follower:
+    """`usual` is the size of a usual gesture."""
+
+    def __init__(
+        self, anchors: Anchors, tracker: Tracker, usual: float, hop_s: float, lock: Lock | None, drift: float
+    ) -> None:
+        self.tracker = tracker
+        self.frozen = False
+        """It learns nothing, and only counts stray movements."""
+        self.started_at = -math.inf
+        """When a gesture last started, or the lock was worked."""
+        self.unclear: set[int] = set()
+        """The gestures that could be mistaken for others, because the band's place is in doubt."""
+        self.strengths = np.ones(len(anchors.peaks))
+        """Each gesture's strength today, against calibration's."""
+        self._anchors, self._usual, self._hop_s, self._lock = anchors, usual, hop_s, lock
+        self._allowance = drift**-GENTLER_POWER  # A stranger may be much gentler, or less relaxed.
+        self._refused: deque[float] = deque(maxlen=TRIES)
+        self._examples: WeakKeyDictionary[Cluster, deque[_Example]] = WeakKeyDictionary()
+        self.restart()
+
+    def restart(self) -> None:
+        """The signal was interrupted, so the band may have been put on again."""
+        self._bursts = BurstFinder(self._usual, self._hop_s)
+        self._doubles = DoubleFinder(self._hop_s)
+        self.intent = Intent(math.exp(self._anchors.patterns[:, -1].min()), self._allowance)
+        self._known_at = -math.inf
+        self._newest: deque[_Example] | None = None  # the examples that the last burst was added to
+
+    def step(self, t: float, hop: Hop, is_locked: Callable[[], bool], *, lost: bool) -> Verdict | None:
+        """A verdict whenever something has been learnt."""
+        lock, verdict = self._lock, None
+        if burst := self._bursts.step(t, hop):
+            verdict = self._judge(burst, is_locked())
+        elif self._bursts.held:
+            verdict = self._hold_on(t, hop.frame)
+        if lock and lock.double and not self.frozen:
+            usual = GENTLEST_DOUBLE * lock.size * min(self.strengths[lock.gesture], self._allowance)
+            if double := self._doubles.step(t, hop, lock.rest, usual):
+                doubt = 1.0 if lost or self.unclear else -math.expm1((self._known_at - t) / MOVED_S) * is_locked()
+                return self._judge_double(double, lock.gesture, MOVED_AT_MOST * doubt) or verdict
+        return verdict
+
+    @property
+    def shut_out(self) -> bool:
+        """Several tries at the double have failed, and no gesture has been recognised since."""
+        refused = self._refused
+        return len(refused) == TRIES and refused[-1] - TRIES_WITHIN_S < refused[0] > self.started_at
+
+    def examples(self) -> tuple[Array, Array]:
+        """Frames of today's movements, and for each the chance of each class, where 0 is no gesture."""
+        kept = self._kept()
+        labels = np.repeat([labels for _, labels in kept], [len(example.frames) for example, _ in kept], axis=0)
+        return np.concatenate([example.frames for example, _ in kept]), labels
+
+    def anchors(self) -> Anchors:
+        """The gestures as they are today. One that has not been seen is the calibration's, moved with the band."""
+        kept, moved = self._kept(), self.tracker.expected()
+        weights = np.array([labels[1:] for _, labels in kept]).T
+        seen = weights @ np.array([example.pattern for example, _ in kept])
+        return Anchors((seen + moved / 2) / (weights.sum(axis=1)[:, None] + 0.5), self._anchors.peaks * self.strengths)
+
+    def _kept(self) -> list[tuple[_Example, Array]]:
+        """Each example with its weight for each class.
+
+        Work now and then looks like a gesture, so nothing counts as one until a second burst has clearly been one too.
+        """
+        kept = [(example, cluster.labels) for cluster in self.tracker.clusters for example in self._examples[cluster]]
+        clear = sum(example.trust * float(labels[1:].max()) ** 2 for example, labels in kept)
+        shares = np.full(len(self.strengths) + 1, min(max(clear - 1, 0) / CORROBORATION, 1))
+        shares[0] = 1
+        return [(example, example.trust * shares * labels) for example, labels in kept]
+
+    def _judge(self, burst: Burst, locked: bool) -> Verdict | None:
+        weakest = float((self._anchors.peaks * np.minimum(self.strengths, self._allowance)).min())
+        odds, lock = self.intent.odds(burst, weakest, fired=self.started_at >= burst.began), self._lock
+        self._newest = None
+        # Behind the lock the arm is about other things, and only the lock gesture itself may move the band's place.
+        if self.frozen or odds < MEANT or (locked and (odds < MEANT_WHILE_LOCKED or lock is None or lock.double)):
+            return None
+        labels = self._learn(burst, _chance(odds - TRUSTED_AT)).labels
+        n = int(labels[1:].argmax())
+        if labels[n + 1] < SURE or odds < SURELY_MEANT or n in self.unclear:
+            return Verdict(burst.began)
+        # One movement that looks just like a gesture may be chance. Soon after another, it is not.
+        commanding, self._known_at = burst.began - self._known_at < COMMANDING_S, burst.ended
+        is_lock = lock is not None and lock[:2] == (n, False)
+        twitch = burst.width_s < min(TWITCH_S, math.exp(self._anchors.patterns[n, -1]) / 2)
+        return Verdict(burst.began, n if commanding and not twitch else None, float(labels[n + 1]), is_lock)
+
+    def _hold_on(self, t: float, frame: Array) -> Verdict | None:
+        """The body of a hold differs from its beginning, so its frames are kept too."""
+        if (examples := self._newest) is None:
+            return None
+        examples[-1] = examples[-1]._replace(frames=np.concatenate([examples[-1].frames, [frame]]))
+        return Verdict(t, is_news=False)
+
+    def _judge_double(self, double: Double, n: int, moved: float) -> Verdict | None:
+        first, second = double.first, double.second
+        pattern, told = (first.pattern + second.pattern) / 2, np.full(len(self.strengths) + 1, OTHER_DOUBLES)
+        told[n + 1] = 1
+        peak, width_s = (
+            self._anchors.peaks[n] * min(self.strengths[n], self._allowance),
+            math.exp(self._anchors.patterns[n, -1]),
+        )
+        odds = self.intent.double_odds(double, peak, width_s, self.tracker.likeness(pattern, n + 1))
+        familiar = self.tracker.familiar(pattern)
+        odds += FAMILIAR_ODDS * familiar[n + 1]
+        if odds > NEAR_MISS:
+            self._doubles.excuse(second.ended)
+        moved *= 1 - familiar.max()
+        chance, elsewhere = self.tracker.guess(pattern, told, moved, n + 1) if odds > 0 else (0.0, False)
+        if chance < LOCK_SURE:
+            self._doubles.refuse()
+            if odds > TRIED:
+                self._refused.append(second.ended)
+            return None
+        if elsewhere or not self.tracker.clusters:
+            self.tracker.begin_anew(MOVED_AT_MOST if elsewhere else MOVED_UNSEEN)
+        for half in (first, second):
+            self._learn(half, _chance(odds - SURE_DOUBLE), told**3)
+        self._known_at = second.ended
+        return Verdict(first.began, None, chance, is_lock=True)
+
+    def _learn(self, burst: Burst, trust: float, told: Array | None = None) -> Cluster:
+        cluster = self.tracker.observe(burst.pattern, trust if told is None else 1.0, told)
+        strong = np.flatnonzero(burst.efforts >= FRAME_SHARE * burst.peak)
+        frames = burst.frames[strong[np.linspace(0, len(strong) - 1, FRAMES_KEPT).round().astype(int)]]
+        example = _Example(frames, trust, burst.peak, burst.pattern)
+        self._newest = self._examples.setdefault(cluster, deque(maxlen=BURSTS_KEPT))
+        self._newest.append(example)
+        self.unclear = {n for n, chance in enumerate(self.tracker.clearness()) if chance < CLEAR}
+        self.strengths = self._strengths()
+        return cluster
+
+    def _strengths(self) -> Array:
+        """Each gesture's own bursts count most, then the others', and the calibration's strength a little."""
+        kept = self._kept()
+        weights = np.array([labels[1:] for _, labels in kept])
+        logs = np.log(np.array([[example.peak] for example, _ in kept]) / self._anchors.peaks)
+        sums, counts = (weights * logs).sum(axis=0), weights.sum(axis=0)
+        overall = sums.sum() / (counts.sum() + STRENGTH_PRIOR / self.tracker.drift**2)
+        strengths: Array = np.exp((sums + STRENGTH_PRIOR * overall) / (counts + STRENGTH_PRIOR))
+        return strengths
