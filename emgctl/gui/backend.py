@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from emgctl.actions import Catalogue
@@ -17,12 +18,12 @@ from emgctl.app.engine import Engine, Observer
 from emgctl.app.remote import naming_the_holder
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
-from emgctl.calibration.choices import preset_of
+from emgctl.calibration.choices import preset_of, unused_name
 from emgctl.calibration.draft import Draft
 from emgctl.calibration.following import drain
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
-from emgctl.events import Event, Samples
+from emgctl.events import Event, Samples, Stream
 from emgctl.gui import summaries
 from emgctl.gui.messages import QUICK_COMMANDS, Devices, Fired, Reading, State
 from emgctl.gui.watching import Watched, usual_filter
@@ -31,13 +32,14 @@ from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
 from emgctl.mapping.model import Binding, Mapping, commands_in
 from emgctl.methods.registry import find_method
 from emgctl.options import LockRule, Tuning
+from emgctl.recognition.channels import match_profile
 from emgctl.recognition.recognizer import switch_levels
 from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import open_source
-from emgctl.storage.home import last_source, remember
+from emgctl.storage.home import BUILT_IN, last_source, profile_path, remember
 from emgctl.storage.profile import Profile
-from emgctl.storage.saving import save_change
+from emgctl.storage.saving import save_change, save_profile
 
 Command = tuple[str, tuple[Any, ...]]
 
@@ -152,14 +154,14 @@ class Backend(Observer):
         if self.source:
             self.source.close()
         self.source = source
-        self.update(stream=source.stream, sos=None)
+        self.update(stream=source.stream, sos=None, built_in_fits=_built_in_fits(source.stream))
         return source
 
     def disconnect(self) -> None:
         source, self.source = self.source, None
         if source:
             source.close()
-        self.update(source="", awaited="", stream=None, sos=None, output=False)
+        self.update(source="", awaited="", stream=None, sos=None, output=False, built_in_fits=False)
 
     def use_profile(self, name: str) -> None:
         self.adopt(Profile.load(name))
@@ -181,6 +183,18 @@ class Backend(Observer):
         unfit = self.state.mapping and self.state.mapping.error and self.state.mapping.path in ready.values()
         if unfit and (suited := preset_of(profile).mapping) in ready:
             self._load_mapping(str(ready[str(suited)]))
+
+    def keep_followed(self) -> None:
+        """Make what the run has learnt about this arm a profile of the user's own."""
+        try:
+            if not self._engine:
+                raise EmgctlError("nothing has been learnt yet", fix="connect your band, and make some gestures.")
+            saved = save_profile(self._engine.recognizer.followed_profile(), profile_path(unused_name()))
+        except EmgctlError as error:  # The run goes on, and keeps what it has.
+            self.post(Finding.of(error, "warning"))
+            return
+        self.post(Finding("ok", f"it is saved as your profile “{saved.path.stem}”"))
+        self.submit("use_profile", str(saved.path))
 
     def use_mapping(self, name: str) -> None:
         self.update(output=False)
@@ -393,11 +407,21 @@ class Backend(Observer):
         if not (old := self.profile) or retuned(old).tuning == old.tuning:
             return
         # Copies for such small changes would push out those that matter.
-        new = save_change(old, retuned, keep_copy=False).profile if old.path else retuned(old)
+        savable = old.path and old.path not in BUILT_IN.values()
+        new = save_change(old, retuned, keep_copy=False).profile if savable else retuned(old)
         if new.model is old.model:
             self.profile = new
         else:  # Something else has changed the file meanwhile.
             self.adopt(new)
+
+
+@cache
+def _built_in_fits(stream: Stream) -> bool:
+    try:
+        match_profile(Profile.load(BUILT_IN["anyone"]), stream)
+    except EmgctlError:
+        return False
+    return True
 
 
 def _felt_by_the_window(mapping: Mapping, catalogue: Catalogue) -> frozenset[str]:

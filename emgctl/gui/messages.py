@@ -18,7 +18,15 @@ from emgctl.signal.filters import Array
 
 Task = Literal["", "calibration", "practice"]
 # Any other command ends what is going on.
-QUICK_COMMANDS = ("toggle_lock", "set_threshold", "set_off_level", "find_devices", "attend", "mapping_saved")
+QUICK_COMMANDS = (
+    "toggle_lock",
+    "set_threshold",
+    "set_off_level",
+    "find_devices",
+    "attend",
+    "mapping_saved",
+    "keep_followed",
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,8 @@ class ProfileInfo:
     followable: tuple[str, ...]
     results: tuple[GestureInfo, ...]
     advice: tuple[str, ...]
+    built_in: bool = False
+    has_recordings: bool = True  # Syncing and redoing need them.
 
 
 @dataclass(frozen=True)
@@ -79,6 +89,7 @@ class State:
     withheld: frozenset[str] = frozenset()  # the actions that are only shown, because the window has the focus
     task: Task = ""  # what cues are being shown for
     busy: str = ""  # what is being waited for
+    built_in_fits: bool = False  # the built-in profile can read this sensor
     resumable: bool = False
     check_failed: bool = False  # the signal check stopped the last calibration
     has_trials: bool = False  # a practice is over, and can be added to the profile

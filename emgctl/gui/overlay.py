@@ -5,7 +5,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QStyle, QWidget
 
 from emgctl.gui.standing import Verdict
-from emgctl.gui.widgets import Mark, column, label, panel, row
+from emgctl.gui.widgets import Mark, column, label, panel, row, sentence
 
 _EDGE = QMargins(24, 24, 24, 24)
 _ALIGN = Qt.AlignmentFlag
@@ -46,7 +46,7 @@ class Overlay(QWidget):
     def tell(self, verdict: Verdict) -> None:
         self._mark.set_kind(verdict.mark)
         self.words.setText(verdict.words)
-        self.detail.setText(verdict.detail)
+        self.detail.setText(sentence(verdict.detail))
         self.put(self._screen_name, self._place)
 
     def put(self, screen_name: str, place: str) -> None:

@@ -20,22 +20,33 @@ class Verdict(NamedTuple):
 class Standing:
     state: State = field(default_factory=State)
     locked: bool | None = None  # None while nothing runs
-    gesture: str = ""  # the last one since the lock opened
+    news: str = ""  # the last gesture since the lock opened, or how the band was found to sit
     advice: str = ""
     bad_signal: bool = False
+    band: str = ""  # the state of the last `band` event
 
     def hear(self, message: object) -> None:
         if isinstance(message, State):
             self.state = message
             if not message.running:
-                self.locked, self.gesture, self.advice, self.bad_signal = None, "", "", False
+                self.locked, self.news, self.advice, self.bad_signal, self.band = None, "", "", False, ""
         elif isinstance(message, Reading):
             self.locked, self.advice = message.locked, message.advice
         elif isinstance(message, Event):
             if message.type in ("start", "lock"):
-                self.gesture = message.gesture or ""
+                self.news = message.gesture or ""
             elif message.type == "signal":
                 self.bad_signal = message.state != "ok"
+            elif message.type == "band":
+                self.band = message.state or ""
+                self.news = message.detail or "" if self.band == "found" else ""
+
+    @property
+    def remedy(self) -> str:
+        """What to offer once the band is lost: "Sync", or "Calibrate" if the profile has no recordings to sync."""
+        if self.band != "lost" or not self.state.profile:
+            return ""
+        return "Sync" if self.state.profile.has_recordings else "Calibrate"
 
     @property
     def lock_hint(self) -> str:
@@ -65,10 +76,12 @@ class Standing:
             return Verdict("", "Not running", "" if state.profile else "there is no profile yet")
         if self.bad_signal:
             return Verdict("problem", "Bad signal", self.advice)
+        if self.remedy:
+            return Verdict("problem", "Gestures are missed", f"{self.remedy.lower()} from emgctl's window or its icon")
         if not state.output:
             return Verdict("paused", "Output is off", self.advice or "gestures are only shown")
         if self.locked:
             return Verdict("locked", "Locked", self.advice or self.lock_hint)
         if state.withheld:
             return Verdict("paused", "Paused", "emgctl's window has the focus")
-        return Verdict("warning" if self.advice else "unlocked", "Unlocked", self.advice or self.gesture)
+        return Verdict("warning" if self.advice else "unlocked", "Unlocked", self.advice or self.news)

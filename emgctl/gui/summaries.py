@@ -13,6 +13,7 @@ from emgctl.gui.messages import BindingInfo, GestureInfo, MappingInfo, ProfileIn
 from emgctl.mapping.model import Binding, GoToLayer, Lock, Mapping, Step, Toggle, Wait
 from emgctl.mapping.review import review
 from emgctl.options import LockRule
+from emgctl.storage.home import BUILT_IN
 from emgctl.storage.profile import Profile
 from emgctl.training.held_out import advice
 
@@ -36,8 +37,19 @@ def profile_info(profile: Profile) -> ProfileInfo:
         results.append(GestureInfo(name, clean, tested, verdict, name in weak, guide.can_drop(profile, name)))
     name = profile.path.stem if profile.path else "simulated arm"
     lines = tuple(advice(profile.report))
+    built_in = profile.path in BUILT_IN.values()
     followable = (*profile.values, *POINTING, *profile.channels_in_use)
-    return ProfileInfo(name, profile.path, gestures, profile.values, followable, tuple(results), lines)
+    return ProfileInfo(
+        name,
+        profile.path,
+        gestures,
+        profile.values,
+        followable,
+        tuple(results),
+        lines,
+        built_in,
+        bool(profile.calibrations),
+    )
 
 
 def mapping_info(mapping: Mapping, lock: LockRule) -> MappingInfo:

@@ -10,16 +10,21 @@ from emgctl.gui.logo import Logo
 from emgctl.gui.messages import State
 from emgctl.gui.pages.page import Send
 from emgctl.gui.standing import Standing
+from emgctl.gui.widgets import sentence
 from emgctl.mapping.loader import named_mappings
+
+_Slot = Callable[[], object]
 
 
 class Tray(QSystemTrayIcon):
-    def __init__(self, send: Send, on_open: Callable[[], object], on_quit: Callable[[], object]) -> None:
+    def __init__(self, send: Send, on_open: _Slot, on_remedy: _Slot, on_quit: _Slot) -> None:
         super().__init__()
         self._send, self._state = send, State()
         self.menu = QMenu()
         self._words = self.menu.addAction("")
         self._words.setEnabled(False)
+        self.remedy = self.menu.addAction("", on_remedy)
+        self.remedy.setVisible(False)
         self.lock = self.menu.addAction("Lock", lambda: send("toggle_lock"))
         self.pause = self.menu.addAction("Pause output", lambda: send("set_output", not self._state.output))
         self.mappings = self.menu.addMenu("Mapping")
@@ -36,7 +41,11 @@ class Tray(QSystemTrayIcon):
         if verdict.mark != self._mark:
             self._mark = verdict.mark
             self.setIcon(QIcon(Logo(verdict.mark).picture()))
-        self.setToolTip(f"emgctl: {verdict.words}")
+        self.setToolTip(f"emgctl: {verdict.words}\n{sentence(standing.advice)}".strip())
+        if standing.remedy and not self.remedy.isVisible():
+            self.showMessage("emgctl", sentence(standing.advice), self.MessageIcon.Warning)
+        self.remedy.setText(f"{standing.remedy}…")
+        self.remedy.setVisible(bool(standing.remedy))
         self._words.setText(verdict.words)
         self.lock.setText("Unlock" if standing.locked else "Lock")
         self.lock.setEnabled(state.running)

@@ -34,6 +34,8 @@ CENTRE = Qt.AlignmentFlag.AlignCenter
 _IN_THE_WINDOW = {
     "with --channels": "under Channels when you calibrate",
     "a lower --sensitivity": "a lower sensitivity",
+    "run `emgctl sync`": "sync, under Calibrate",
+    "with `emgctl calibrate`": "under Calibrate",
 }
 
 

@@ -52,7 +52,7 @@ class Window(QMainWindow):
         )
         self.calibrate, self.mappings = CalibratePage(self.send), MappingsPage(self.send)
         self.practice, self.settings = PracticePage(self.send), SettingsPage(self.send, self.preferences)
-        self.overlay, self.tray = Overlay(), Tray(self.send, self.bring_up, self.quit)
+        self.overlay, self.tray = Overlay(), Tray(self.send, self.bring_up, self._remedy, self.quit)
         self._pages: list[Page] = [self.guide, self.connect_page, self.monitor, self.calibrate]
         self._pages += [self.mappings, self.practice, self.settings]
         self._stack = QStackedWidget()
@@ -201,7 +201,9 @@ class Window(QMainWindow):
         waiting.setRange(0, 0)
         self._busy_bar = panel(row(self._busy, (waiting, 1), spacing=16), "card", 12)
         self.detail = label(kind="muted", wrap=True)
-        body = panel(column(header, self._notice_bar, self._busy_bar, (self._stack, 1), self.detail), margin=14)
+        self.remedy = button("", self._remedy, "primary")
+        foot = row((self.detail, 1), self.remedy)
+        body = panel(column(header, self._notice_bar, self._busy_bar, (self._stack, 1), foot), margin=14)
         self.setCentralWidget(panel(row(sidebar, (body, 1), spacing=0)))
         self.tell(None)
 
@@ -222,6 +224,11 @@ class Window(QMainWindow):
         self.guide.finished.connect(lambda: self.guide.go_to(SENSOR))
         self.calibrate.finished.connect(lambda: self.guide.go_to(CONTROL))
         self.calibrate.finished.connect(lambda: self.go_to(self.guide))
+
+    def _remedy(self) -> None:
+        self.bring_up()
+        self.go_to(self.calibrate)
+        self.send("sync") if self._standing.remedy == "Sync" else self.calibrate.show_setup()
 
     def _place_overlay(self) -> None:
         self.overlay.put(self.preferences.overlay_screen, self.preferences.overlay_place)
@@ -299,6 +306,8 @@ class Window(QMainWindow):
         self._lock_hint.setText(standing.lock_hint)
         self._lock_hint.setVisible(bool(standing.lock_hint))
         self.detail.setText(sentence(standing.explanation))
+        self.remedy.setText(f"{standing.remedy}…")
+        self.remedy.setVisible(bool(standing.remedy))
         self.overlay.tell(verdict)
         self.tray.tell(standing)
 

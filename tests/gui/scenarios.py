@@ -11,12 +11,13 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLabel, QMessageBox
 
-from emgctl import Action, Parameter, Stream, hookimpl
+from emgctl import Action, Event, Parameter, Stream, hookimpl
 from emgctl.bus import Bus
 from emgctl.gui import summaries
 from emgctl.gui.app import application, show
 from emgctl.gui.editor.binding import BindingDialog
 from emgctl.gui.editor.file import MappingFile, catalogue
+from emgctl.gui.pages import guide
 from emgctl.gui.window import Window
 from emgctl.mapping.loader import load_mapping, ready_mappings
 from emgctl.options import LockRule
@@ -148,7 +149,7 @@ def holding_a_key(profile, mapping):
         until(lambda: not window.isActiveWindow())
         click(window.output)
         until(lambda: window.state.output)
-        until(lambda: (window.overlay.words.text(), window.overlay.detail.text()) == ("Unlocked", "close"))
+        until(lambda: (window.overlay.words.text(), window.overlay.detail.text()) == ("Unlocked", "Close"))
         reached("on")
     reached("closed")
 
@@ -182,6 +183,38 @@ def signalled_with_edits(mapping):
 
     show_state, Window._show_state = Window._show_state, interrupt
     assert show([("use_mapping", mapping)], None) == 128 + signal.SIGTERM
+
+
+def starting_with_the_built_in_profile(recording):
+    """The recording stands for a band: to the window it is a sensor like any other."""
+    with open_window() as window:
+        steps = window.guide
+        window.send("use_mapping", "presentation")
+        window.send("connect", f"file:{recording}")
+        until(lambda: window.state.source)
+        steps.go_to(guide.GESTURES)
+        click(steps.ready)
+        until(lambda: steps.step == guide.CONTROL and window.state.running)
+        assert window.state.profile.built_in
+        window.send("set_threshold", "close", 0.9)  # which cannot be saved in that profile
+
+        for state, detail in (("found", "The band is not turned."), ("lost", "Make your own with `emgctl calibrate`.")):
+            window.hear(Event(1.0, "band", state=state, detail=detail))
+        assert [line[2] for line in rows(window.monitor.log) if line[1] == "Band"][:2] == [
+            "Make your own under Calibrate.",
+            "The band is not turned.",
+        ]
+        window._show_standing()
+        assert window.overlay.words.text() == "Gestures are missed"
+        assert window.tray.remedy.text() == window.remedy.text() == "Calibrate…"
+        window.remedy.click()
+        assert window.calibrate.setup.isVisible()
+
+        until(lambda: sum("slides.next" in line[2] for line in rows(window.monitor.log)) >= 2)
+        window.calibrate.keep.click()
+        until(lambda: window.state.profile.name == "me")
+        assert "saved" in window.notice.accessibleName()
+    assert Profile.load("me").gestures == Profile.load("anyone").gestures
 
 
 def every_ready_binding_through_its_form():

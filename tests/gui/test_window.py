@@ -8,7 +8,8 @@ import yaml
 from openpyxl import Workbook
 
 from emgctl.storage.home import home
-from support.arm import trained
+from emgctl.storage.writer import write_recording
+from support.arm import scripted, trained
 from support.boards import readings
 from support.sketches import printed
 from support.system import ROOT, emgctl, need
@@ -83,6 +84,13 @@ def test_edits_to_mappings_are_lost_only_when_discarded(screen, tmp_path, scenar
     subprocess.run([*SCENARIOS, *scenario], env=screen.env, cwd=tmp_path, check=True, timeout=120)
     files = [tmp_path / "game.yaml", *home().glob("mappings/*.yaml")]
     assert [file.name for file in files if "# edited" in file.read_text()] == edited
+
+
+def test_a_band_starts_with_the_built_in_profile_which_can_be_kept(screen, tmp_path):
+    script = "rest 2s; double flexion; rest 1s; extension; rest 1s; extension; rest 1s; close; rest 1s;" * 12
+    write_recording(scripted(script), tmp_path / "band.csv")
+    words = [*SCENARIOS, "starting_with_the_built_in_profile", tmp_path / "band.csv"]
+    subprocess.run(words, env=screen.env, check=True)
 
 
 def test_the_forms_can_say_every_ready_binding(screen):

@@ -14,6 +14,13 @@ from emgctl.gui.pages.page import Page, Send
 from emgctl.gui.pages.setup import Setup
 from emgctl.gui.widgets import Mark, Note, Scrolled, button, card, column, label, meter, row
 
+_SCORED = "Each trial was scored by a recogniser that had not seen it."
+_UNSCORED = "It holds no recordings, so it has no scores. Practice shows how well it works."
+_BUILT_IN = (
+    "It was made from other people's arms, and adjusts to yours as you use it. You can keep what it has learnt as a "
+    "profile of your own. A new calibration fits you better still, and can teach more gestures."
+)
+
 
 class CalibratePage(Page):
     title = "Calibrate"
@@ -27,11 +34,13 @@ class CalibratePage(Page):
         self.redo: dict[str, QPushButton] = {}
         self.sync = button("Sync after putting the sensors on", lambda: send("sync"))
         self.onward = button("Next: choose what to control", self.finished.emit, "primary")
+        self.keep = button("Keep what it has learnt", lambda: send("keep_followed"))
+        self._about = label(kind="muted", wrap=True)
         self.result = card(
             self._heading,
-            label("Each trial was scored by a recogniser that had not seen it.", "muted", wrap=True),
+            self._about,
             (self._rows, 1),
-            row(button("New calibration…", self.show_setup), self.sync, None, self.onward),
+            row(button("New calibration…", self.show_setup), self.sync, self.keep, None, self.onward),
         )
         self._views = QStackedLayout(self)
         for view in (self.setup, self.cues, self.result):
@@ -65,14 +74,18 @@ class CalibratePage(Page):
             self.cues.show_prompt(message)
 
     def _lay_out(self, profile: ProfileInfo) -> None:
-        self._heading.setText(f"How well “{profile.name}” knows your gestures")
+        own = not profile.built_in
+        self._heading.setText(f"How well “{profile.name}” knows your gestures" if own else "The built-in profile")
+        self._about.setText(_SCORED if profile.has_recordings else _UNSCORED if own else _BUILT_IN)
+        self.sync.setVisible(profile.has_recordings)
+        self.keep.setVisible(not own)
         grid = QGridLayout()
         grid.setHorizontalSpacing(16)
         grid.setVerticalSpacing(12)
         for across in (2, 5):
             grid.setColumnStretch(across, 1)
         self.redo = {}
-        for place, result in enumerate(profile.results):
+        for place, result in enumerate(profile.results if profile.has_recordings else ()):
             bar = meter(f"Clean trials of {result.name}")
             bar.setValue(1000 * result.clean // max(result.tested, 1))
             redo = self.redo[result.name] = button(

@@ -11,7 +11,7 @@ from emgctl.gui.messages import Devices, State
 from emgctl.gui.pages.page import Page, Send
 from emgctl.gui.sensors import SensorList
 from emgctl.gui.widgets import button, card, column, label, row, title_of
-from emgctl.storage.home import named_profiles
+from emgctl.storage.home import BUILT_IN, named_profiles
 from emgctl.storage.kinds import PROFILE_SUFFIX
 
 
@@ -53,11 +53,12 @@ class ConnectPage(Page):
             self.sources.choose(state.source)
             self.spec.setText(state.source)
         if state.profile != before.profile or not self.profiles.count():
-            paths = named_profiles().values()
+            paths = [*named_profiles().values(), *BUILT_IN.values()]
             own = state.profile and state.profile.path
             self.profiles.clear()
             for path in dict.fromkeys([*paths, *([own] if own else [])]):
-                self.profiles.addItem(path.name.removesuffix(PROFILE_SUFFIX), str(path))
+                name = path.name.removesuffix(PROFILE_SUFFIX) + " (built in)" * (path in BUILT_IN.values())
+                self.profiles.addItem(name, str(path))
             if state.profile and not own:
                 self.profiles.setPlaceholderText(state.profile.name)
             self.profiles.setCurrentIndex(self.profiles.findData(str(own)))

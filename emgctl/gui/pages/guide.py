@@ -23,12 +23,15 @@ from emgctl.gui.sensors import SensorList
 from emgctl.gui.widgets import Note, button, card, column, label, meter, panel, row
 from emgctl.mapping.loader import load_mapping, named_mappings
 from emgctl.signal.pointing import can_point
+from emgctl.storage.home import BUILT_IN
 
 SENSOR, WEAR, GESTURES, CONTROL, TRY, DONE = range(6)
 _TITLES = ("Find your sensor", "Put it on", "Teach it your gestures", "Choose what to control", "Try it", "Ready")
 _USUAL_MAPPINGS = ("presentation", "media", "browser", "air-mouse", "mouse", "wasd", "gamepad")
 _LOOK_EVERY_S = 2.0
 _PATH = Qt.ItemDataRole.UserRole
+_TRAINED_ARM = ("Use a trained simulated arm", "It makes gestures by itself, so you can watch what they do.")
+_ANYONE = ("Use the built-in profile", "Start at once, with the first three gestures. It suits most arms.")
 _LOOSE = (
     "Stick each pair of electrodes along a muscle, a third of the way from elbow to wrist: one pair on the palm's "
     "side, one on the back. The reference, R, goes on the wrist bone."
@@ -169,7 +172,12 @@ class GuidePage(Page):
 
     def _use_ready_profile(self) -> None:
         self._onward = True
-        self.send("simulate", self._state.source)
+        if self._state.simulated:
+            self.send("simulate", self._state.source)
+        elif self._state.profile and self._state.profile.built_in:
+            self.go_to(CONTROL)
+        else:
+            self.send("use_profile", str(BUILT_IN["anyone"]))
 
     def _refresh(self) -> None:
         state = self._state
@@ -190,10 +198,11 @@ class GuidePage(Page):
         self._placement.set_rig(USUAL_PRESET, n_channels)
         self._where.setText(BAND if n_channels > 2 else _LOOSE)
         self._safety.tell(safety_note(state.source))
-        self.ready.setText("Use a trained simulated arm")
-        self._about_ready.setText("It makes gestures by itself, so you can watch what they do.")
+        title, about = _TRAINED_ARM if state.simulated else _ANYONE
+        self.ready.setText(title)
+        self._about_ready.setText(about)
         for part in (self.ready, self._about_ready):
-            part.setVisible(state.simulated)
+            part.setVisible(state.simulated or state.built_in_fits)
         profile = state.profile
         knows = f"the profile “{profile.name}” knows {listed(profile.gestures)}" if profile else ""
         self._has.tell(Finding("ok", knows, "press Next to keep it.") if knows else None)
@@ -217,7 +226,11 @@ class GuidePage(Page):
         if self._worked:
             return Finding("ok", "that works", "try the others, and then press Next.")
         if self._locked and self._state.lock.gesture:
-            return Finding("warning", f"first {self._unlocking()}", "the lock keeps everyday movement from acting.")
+            built_in = self._state.profile and self._state.profile.built_in
+            fix = "if it will not unlock, go back and calibrate." if built_in else ""
+            return Finding(
+                "warning", f"first {self._unlocking()}", "the lock keeps everyday movement from acting.", fix
+            )
         return Finding("warning", "now make one of these gestures", "its row will light up.")
 
     def _list_mappings(self) -> None:

@@ -14,7 +14,7 @@ from emgctl.gui.messages import Reading, State
 from emgctl.gui.pages.page import Page, Send
 from emgctl.gui.pages.switch_view import SwitchView
 from emgctl.gui.plots import SignalPlot, SpectrumPlot
-from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, row, table
+from emgctl.gui.widgets import Note, Scrolled, button, card, column, label, row, sentence, table
 from emgctl.mapping.calls import ActionCall
 
 _MOST_LINES = 300
@@ -166,5 +166,6 @@ def _described(event: Event) -> tuple[str, str] | None:
         "rejected": ("Ignored", f"{gesture}: {reason}"),
         "lock": ("Locked", reason),
         "unlock": ("Unlocked", reason),
+        "band": ("Band", sentence(event.detail or "")),
         "signal": ("Signal", f"{event.state} on channel {event.channel}" if event.channel else str(event.state)),
     }.get(event.type)
