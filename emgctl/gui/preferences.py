@@ -10,7 +10,7 @@ from emgctl.errors import EmgctlError
 from emgctl.gui.messages import State
 from emgctl.mapping.loader import named_mappings
 from emgctl.storage.atomic import replacing
-from emgctl.storage.folder import home
+from emgctl.storage.home import home, is_passing_sim
 
 
 @dataclass
@@ -55,9 +55,9 @@ class Preferences:
 
     def _worth_keeping(self, source: str) -> bool:
         """Something that ends is not, and the simulated arm displaces no sensor."""
-        kind, _, options = source.partition(":")
+        kind = source.partition(":")[0]
         if kind == "sim":
-            return self.source.partition(":")[0] in ("", "sim") and not ("script" in options or "seconds" in options)
+            return self.source.partition(":")[0] in ("", "sim") and not is_passing_sim(source)
         return kind not in ("", "file", "stdin")
 
     def _stored(self) -> dict[str, Any]:

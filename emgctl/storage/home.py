@@ -110,9 +110,15 @@ def usual_source(profile: ProfileData) -> str:
 
 def source_to_keep(profile: ProfileData, used: str | None) -> str | None:
     """The default source after using this one. Trying a replay today must not replace the sensor in tomorrow's talk."""
-    sources = [source for source in (used, last_source(profile)) if source]
+    sources = [source for source in (used, last_source(profile)) if source and not is_passing_sim(source)]
     devices = [source for source in sources if source.partition(":")[0] not in ("sim", "file")]
     return next(iter(devices or sources), None)
+
+
+def is_passing_sim(source: str) -> bool:
+    """A simulated arm with a script or a time limit soon ends, so the next `sync` or run could not use it."""
+    name, _, options = source.partition(":")
+    return name == "sim" and any(part.partition("=")[0].strip() in ("script", "seconds") for part in options.split(","))
 
 
 def remember(path: Path | None, source: str | None = None) -> None:

@@ -53,3 +53,11 @@ def test_a_source_that_may_be_on_the_network_must_have_been_given(source, tmp_pa
 )
 def test_a_local_source_is_taken_from_the_profile(source):
     assert home.usual_source(replace(trained(), source=source)) == source
+
+
+@pytest.mark.parametrize("once", ["sim:script=rest 1s; flexion", "sim:seed=3, script = flexion", "sim:seconds=3"])
+@pytest.mark.parametrize("usual", ["sim:seed=2", "myo", None])
+def test_a_simulated_arm_that_ends_does_not_become_the_source(once, usual, tmp_path):
+    profile = replace(trained(), source=usual, path=tmp_path / "me.emgctl")
+    home.remember(profile.path, home.source_to_keep(profile, once))
+    assert home.last_source(profile) == usual
