@@ -1,30 +1,32 @@
-"""The manual's commands run, its mappings load and its links lead somewhere.
+"""The manual's commands do their jobs, its mappings load and its links lead somewhere.
 
-The simulated arm stands in for every device, and every `run` is a short dry run.
+The simulated arm stands in for every device, and every `run` is a short dry run. A command whose comment is
+`# prints WORDS` must print them.
 """
 
 import re
 import shlex
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import emgctl
-from emgctl import Stream
 from emgctl.bus import Bus
 from emgctl.cli import COMMANDS, main, parse
 from emgctl.mapping.loader import load_mapping
 from emgctl.storage import home
+from emgctl.storage.profile import open_profile
+from emgctl.storage.reader import read_recording
 from emgctl.storage.writer import write_recording
-from support.arm import calibration, scripted, trained
+from support.arm import calibration, trained
 from support.mappings import write_mapping
 from support.system import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These need a display, a keyboard, a plugin or a run, or take long. They have their own tests, and are only parsed.
-ONLY_PARSED = {"gui", "demo", "play", "status", "lock", "unlock", "stop", "--keys", "--test-output"}
+ONLY_PARSED = {"gui", "demo", "play", "status", "lock", "unlock", "stop"}
+# What each command prints when it has done something: for `run`, an action.
+SHOWS = {"run": r"-> \w", "predict": "extension", "evaluate": r"\d%", "compare": "emgctl train", "info": "200 Hz"}
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -34,61 +36,57 @@ def blocks(page, language):
 
 def commands(page):
     lines = [line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("emgctl ")]
-    return [shlex.split(line, comments=True)[1:] for line in lines]
-
-
-def with_pressure():
-    taps = scripted(
-        "rest 1s;" + "thumb 0.2s; rest 0.8s; index 0.2s; rest 0.8s; middle 0.2s; rest 0.8s;" * 3 + "rest 1s"
-    )
-    pressures = np.column_stack([taps.labels == finger for finger in ("thumb", "index", "middle")])
-    return replace(taps, samples=np.hstack([taps.samples, 300 * pressures]), stream=Stream.numbered(200, 11))
-
-
-def recording_for(words, n):
-    """A small recording of the kind that the command expects."""
-    if "--pressure" in words:
-        return with_pressure()
-    if "air-digits" in words:
-        return calibration(tuple("0123456789"), repeats=2, hold_s=2, free_s=0, motion=("acc_x", "acc_y", "acc_z"))
-    if "pinch" in words:
-        return calibration(("0cm", "12cm"), repeats=3, hold_s=1.5, free_s=0, channels=1, rate=1000, seed=n)
-    return calibration(("flexion", "extension"), repeats=3, free_s=0, seed=n)
+    return [(shlex.split(line, comments=True)[1:], line.partition("# prints ")[2]) for line in lines]
 
 
 def on_the_simulated_arm(words):
     words = list(words)
     for n, word in enumerate(words):
-        name = word.removeprefix("file:")
-        if name.endswith((".csv", "/")) and words[n - 1] != "-o":
-            path = Path(name, "take.csv") if name.endswith("/") else Path(name)
-            write_recording(recording_for(words, n), path)
+        if word.endswith(".csv") and words[n - 1] != "-o" and not Path(word).exists():
+            write_recording(recording(seed=n), Path(word))
     source = words[words.index("--source") + 1] if "--source" in words else ""
-    if words[0] in ("run", "calibrate", "sync", "record", "doctor") and not source.startswith(("file:", "sim:")):
-        words += ["--source", "sim:seconds=3" if words[0] == "run" else "sim"]
+    if words[0] in ("calibrate", "record", "doctor") and not source.startswith("sim"):
+        words += ["--source", "sim"]
+    if words[0] == "run" and not source.startswith("sim:"):
+        words += ["--source", "sim:seconds=15"]
     return words + {"run": ["--dry-run", "--fast"], "doctor": ["--rest-only", "--seconds", "1"]}.get(
         words[0], ["--fast"] * (words[0] in ("calibrate", "sync", "record"))
     )
 
 
+def recording(seed=0):
+    return calibration(("flexion", "extension"), repeats=3, free_s=0, seed=seed)
+
+
+def last_profile_bytes():
+    return Path(home.last_profile()).read_bytes()
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
-def test_the_commands_run_in_their_order(page, tmp_path, monkeypatch, capsys):
+def test_the_commands_do_their_jobs_in_their_order(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    trained().save(home.profile_path("me"))
+    trained(lock="double flexion").save(home.profile_path("me"))
     home.remember(home.profile_path("me"), "sim")
-    done = []
-    for words in commands(page):
-        assert parse(words).command == words[0]
-        if not ONLY_PARSED & set(words) and (words := on_the_simulated_arm(words)) not in done:
-            done.append(words)
-            status, said = main(words), capsys.readouterr()
-            # With no display here, `doctor` rightly finds a problem.
-            assert status == 0 or (words[0] == "doctor" and "error:" not in said.err), (words, said)
+    for written, promised in commands(page):
+        assert parse(written).command == written[0]
+        if ONLY_PARSED & set(written):
+            continue
+        words, before = on_the_simulated_arm(written), last_profile_bytes()
+        status, said = main(words), capsys.readouterr()
+        # With no display here, `doctor` rightly finds a problem.
+        assert status == 0 or (words[0] == "doctor" and "error:" not in said.err), (words, said)
+        assert promised in said.out, (words, said)
+        assert re.search(SHOWS.get(words[0], ""), said.out), (words, said)
+        if words[0] in ("calibrate", "train", "sync"):
+            assert last_profile_bytes() != before, words
+        if words[0] == "record":
+            assert len(read_recording(Path(words[words.index("-o") + 1])).samples) > 0
+        assert home.last_source(open_profile(None)) in ("sim", None), words
 
 
 def test_the_python_examples_print_what_their_comments_say(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    write_recording(recording_for([], 0), Path("cues.csv"))
+    write_recording(recording(), Path("cues.csv"))
     names = {}
     for example in blocks(ROOT / "docs/python.md", "python"):
         exec(example, names)

@@ -9,7 +9,10 @@ def test_the_manual_has_the_words_that_the_program_shows():
     assert " ".join(line[2:] for line in lines if line.startswith("> ")) == SAFETY_RULE
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/firmware.md", "docs/hardware.md", "docs/serial.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", *(f"docs/{name}.md" for name in ("start", "firmware", "hardware", "serial", "slides", "switch"))],
+)
 def test_pages_on_which_electrodes_go_on_lead_to_it(page):
     assert "safety.md)" in (ROOT / page).read_text(encoding="utf-8")
 

@@ -1,4 +1,7 @@
-"""Figures from answers and outcomes, as JSON values. Shares run from 0 to 1, and what is unknown is None."""
+"""Figures from answers and outcomes, as JSON values. Shares run from 0 to 1, and what is unknown is None.
+
+Their keys are those of `--json`, and so are public. A row of `confusion.counts` is a cued gesture.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

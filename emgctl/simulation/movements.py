@@ -46,7 +46,9 @@ _PINCH_EFFORTS = {"0cm": 1.2, "4cm": 0.55, "8cm": 0.25, "12cm": 0.11, "tap": 0.8
 _TAP_S = 0.1
 _LIFTED_WRIST = np.array((0.5, 0.4, 0.4, 0.6, 0.9, 1.0, 0.9, 0.7, 0.5, 0.4, 0.4, 0.5))
 _PEN_GRIP = np.array((0.7, 0.6, 0.9, 1.0, 0.9, 0.7, 0.7, 0.5, 0.4, 0.4, 0.5, 0.7))
-# The harder setting, fitted to finger and thumb movements of eight people in Ninapro DB1. See docs/papers.md.
+# The harder setting, fitted to finger and thumb movements of eight people in Ninapro DB1. Its medians on ten
+# envelope sensors, with the real ones in brackets: 21-27° from a gesture's pattern to the nearest other (18-30°),
+# 10-14° from a try to its gesture's mean (9-10°), 0.6 s to rise (0.5 s), and a waver of 23% (24%).
 _HARD_OVERLAP = 4.0
 _HARD_PATTERN_SPREAD = 0.2
 _HARD_EFFORT_SPREAD = 0.22

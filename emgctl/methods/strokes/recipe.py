@@ -20,6 +20,18 @@ _READERS = {
 
 @dataclass(frozen=True)
 class Recipe:
+    """The keys of a preset's `method: strokes`.
+
+    `classifier` is `dtw`, which alone follows a turned band, or the paper's `2dpca-cca`, `pca-cca`, `2dpca-nn` or
+    `2dpca-correlation`. Of the `sensors`, `emg` helps to name a stroke but not to find it. `segments` says when a
+    movement is judged:
+
+    - `matching`: when the signal has followed a calibrated stroke to its end.
+    - `threshold`: when the arm pauses.
+    - `early`: at five moments from 0.4 to 1.2 s after its onset, until there is no doubt.
+    - `windows`: on 0.9 s from its onset, and on four later windows, until one convinces.
+    """
+
     classifier: str = DTW
     segments: str = "matching"
     sensors: tuple[str, ...] = SENSORS

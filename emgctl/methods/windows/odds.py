@@ -1,7 +1,7 @@
 """Evidence from `Clusters`: the odds of each gesture against its best rival, summed over time.
 
 One movement gives one gesture. The rivals include what the arm has just been doing, be that rest or a held state, so
-a start needs a change. The weights were searched on recordings of real arms; docs/papers.md has the figures.
+a start needs a change. The weights were searched on recordings of real arms; docs/benchmarks.md has figures.
 """
 
 import math

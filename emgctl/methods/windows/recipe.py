@@ -70,7 +70,23 @@ class Scale:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Times are in seconds. docs/presets.md explains each key."""
+    """The keys of a preset's `windows` method. A preset writes times with a unit; here they are in seconds.
+
+    - `filter`: `auto`, `none`, or `{band: [LOW, HIGH], order: 2, notch: true}`. An envelope is never filtered.
+    - `window`, `hop`: how much signal is classified, and how often.
+    - `features`: each is `name` or `name: {setting: value}`, from `features.FEATURES`, on the signal in units of its
+      RMS in calibration. Any also takes `log` with a `floor`, `frame` with a `step`, and `parts`.
+    - `envelope_features`: used instead if the signal is an envelope.
+    - `classifier`: a name from `classifiers`. `clusters` sums odds over time. With any other each window casts a vote,
+      which flickers on slow movements.
+    - `rest_share`: the share of rest and free movement to train on. `clusters` does not use it.
+    - `threshold`: the confidence needed, unless the user sets one.
+    - `confirm`: how long a gesture must be seen.
+    - `states`: wait for a steady effort, and hold each gesture until rest or the next.
+    - `value`: a `name`, and `levels` with the number that each graded gesture and `rest` stand for.
+    - `tap`: a gesture to recognise by its brevity, and not by the classifier.
+    - `whole_trials`: `WindowClassifier` takes each trial as one window.
+    """
 
     filter: Filter | None
     window: float
