@@ -1,1 +1,1 @@
-"""Accuracy on public armband recordings, beside LibEMG. docs/benchmarks.md describes the protocols."""
+"""Accuracy on public recordings, beside LibEMG. docs/benchmarks.md describes the protocols."""

@@ -1,27 +1,26 @@
-"""Score emgctl on public armband recordings, beside LibEMG. docs/benchmarks.md says what to clone."""
+"""Score emgctl on public recordings, beside LibEMG. docs/benchmarks.md says what to clone."""
 
 import argparse
-import csv
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import astuple, fields
 from pathlib import Path
 
 from emgctl.errors import EmgctlError, listed, printable
 
-from .datasets import Everyday, Person, everyday_movement
-from .protocols import PARTS, Part
-from .systems import PEER_SETTINGS, Emgctl, PeerError, System, libemg
-from .table import Score, markdown
+from .protocols import PARTS, PROTOCOLS, Part
+from .repositories import Person
+from .scores import Score, read_scores, write_scores
+from .scoring import Cost
+from .systems import Emgctl, LibEmg, PeerError, System, libemg
+from .table import markdown, write_tables
 
-PROTOCOLS = list(dict.fromkeys(part.protocol for part in PARTS))
 SHORTEST_NUMERIC_ID = 5  # digits; a shorter number is a count
 
 
 def parse_arguments(words: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
-    parser.add_argument("folder", type=Path, help="holds the clones MyoDisCo, myo-readings-dataset and CIILData")
+    parser.add_argument("folder", type=Path, help="holds the clones")
     parser.add_argument("--peer", metavar="PYTHON", help="the Python of an environment with libemg")
     parser.add_argument("--protocols", nargs="+", choices=PROTOCOLS, default=PROTOCOLS)
     parser.add_argument(
@@ -31,8 +30,21 @@ def parse_arguments(words: Sequence[str] | None) -> argparse.Namespace:
         metavar="ID_OR_COUNT",
         help="ids such as S3, 10101 and subject2, or a count: the first so many new people, and as many tuned on",
     )
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="write each person's figures here as they come")
-    return parser.parse_args(words)
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="put each person's figures here as they come")
+    parser.add_argument(
+        "--keep",
+        nargs="+",
+        default=[],
+        choices=[Emgctl.name, LibEmg.name],
+        help="take these systems' figures from --csv, where it has them",
+    )
+    parser.add_argument("--write", type=Path, metavar="PAGE", help="rewrite the tables in docs/benchmarks.md")
+    args = parser.parse_args(words)
+    if args.keep and not args.csv:
+        parser.error("--keep needs --csv")
+    if args.write and (args.people or not (args.peer or LibEmg.name in args.keep)):
+        parser.error("--write needs everybody and LibEMG, so give --peer and leave out --people")
+    return args
 
 
 def is_count(word: str) -> bool:
@@ -50,16 +62,18 @@ def report_skipped(what: str, error: EmgctlError) -> None:
     print(printable(f"Skipped {what}: {'; '.join(filter(None, (error.message, error.cause, error.fix)))}"), flush=True)
 
 
-def plan(args: argparse.Namespace, everyday: Everyday) -> list[tuple[Part, Person]]:
-    """Who goes through what. A part whose recordings are missing is skipped, with a message."""
+def plan(args: argparse.Namespace) -> list[tuple[Part, Person]]:
+    """Who goes through what. A missing repository is skipped with a message, unless the manual would lose rows."""
     jobs = []
     for part in PARTS:
         if part.protocol in args.protocols:
             try:
                 people = part.repository.people(args.folder)
-                if part.trains_on_everyday and not everyday:
-                    raise EmgctlError("it trains on the everyday movement")
+                if part.also_reads:
+                    part.also_reads.people(args.folder)
             except EmgctlError as error:
+                if args.write:
+                    raise
                 report_skipped(f"{part.protocol} on {part.repository.github}", error)
             else:
                 jobs += [(part, person) for person in chosen(people, args.people)]
@@ -67,52 +81,55 @@ def plan(args: argparse.Namespace, everyday: Everyday) -> list[tuple[Part, Perso
     if unknown := [word for word in args.people if not is_count(word) and word not in found]:
         raise EmgctlError(
             f"these protocols have nobody called {listed(unknown, 'or')}",
-            fix="name people as their folders do, like S3, 10101 or subject2.",
+            fix="name people as their files do, like S3, 10101 or subject2.",
         )
     return jobs
 
 
-def measure(jobs: Sequence[tuple[Part, Person]], systems: Sequence[System], everyday: Everyday) -> Iterator[Score]:
-    """A person whom one system cannot score is left out for all, so that the columns compare the same people."""
+def measure(part: Part, person: Person, system: System) -> list[Score]:
+    protocol, github = part.protocol, part.repository.github
+    return [
+        Score(protocol, github, figure, system.name, person.name, person.tuned_on, isinstance(value, Cost), value)
+        for figure, value in part.measure(system, person).items()
+    ]
+
+
+def run(args: argparse.Namespace, systems: Sequence[System]) -> list[Score]:
+    """The figures for the people and protocols asked for. Any others in the CSV file stay there."""
+    jobs, stored, scores = plan(args), read_scores(args.csv) if args.csv else [], []
     for n, (part, person) in enumerate(jobs, 1):
         print(f"{n}/{len(jobs)} {part.protocol} {person.name}", file=sys.stderr, flush=True)
+        job = (part.protocol, part.repository.github, person.name)
+        earlier = [score for score in stored if (score.protocol, score.repository, score.person) == job]
+        kept = [score for score in earlier if score.system in args.keep]
+        due = [system for system in systems if all(score.system != system.name for score in kept)]
         try:
-            by_system = {system.name: part.measure(system, person, everyday) for system in systems}
+            fresh = [score for system in due for score in measure(part, person, system)]
         except PeerError:
             raise
-        except EmgctlError as error:
+        except EmgctlError as error:  # The files are at fault, so the person is left out for both systems.
             report_skipped(f"{part.protocol} for {person.name}", error)
             continue
-        for system, figures in by_system.items():
-            for figure, value in figures.items():
-                yield Score(part.protocol, figure, system, person.name, person.tuned_on, value)
-
-
-def run(args: argparse.Namespace) -> list[Score]:
-    everyday = {}
-    try:
-        everyday = everyday_movement(args.folder)
-    except EmgctlError as error:
-        report_skipped("all that needs everyday movement", error)
-    jobs, scores = plan(args, everyday), []
-    with ExitStack() as stack:
-        peers = [stack.enter_context(libemg(args.peer, *settings)) for settings in PEER_SETTINGS if args.peer]
-        writer = None
-        if args.csv:
-            writer = csv.writer(stack.enter_context(args.csv.open("w", buffering=1, newline="", encoding="utf-8")))
-            writer.writerow(field.name for field in fields(Score))
-        for score in measure(jobs, [Emgctl(), *peers], everyday):
-            scores.append(score)
-            if writer:
-                writer.writerow(astuple(score))
+        scores += kept + fresh
+        if args.csv and fresh:
+            outdated = {score for score in earlier if any(score.system == system.name for system in due)}
+            stored = [score for score in stored if score not in outdated] + fresh
+            write_scores(args.csv, stored)
     if not scores:
         raise EmgctlError("nothing was measured", fix="see what was skipped above, and check --people.")
     return scores
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    args = parse_arguments(words)
     try:
-        print(markdown(run(parse_arguments(words))))
+        with ExitStack() as stack:
+            scores = run(args, [Emgctl(), *([stack.enter_context(libemg(args.peer))] if args.peer else [])])
+        measured = dict.fromkeys(score.protocol for score in scores)
+        tables = {name: markdown([score for score in scores if score.protocol == name]) for name in measured}
+        print("\n\n".join(f"## {protocol}\n\n{table}" for protocol, table in tables.items()))
+        if args.write:
+            write_tables(args.write, tables)
     except (EmgctlError, OSError) as error:
         print(error, file=sys.stderr)
         return 1

@@ -1,4 +1,4 @@
-"""LibEMG's side, run by LibEMG's Python: peer.py MODEL REJECTION ARRAYS.npz
+"""LibEMG's side, run by LibEMG's Python: peer.py ARRAYS.npz
 
 Each line of input, "train" or "run", acts on what the file then holds and gets one line of JSON in reply.
 """
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-WINDOW_ROWS, STEP_ROWS = 40, 5  # 200 ms every 25 ms
+WINDOW_S, STEP_S = 0.2, 0.025
+REJECTION = 0.7  # the confidence under which a window is rejected
 VOTES = 9
 REJECTED = -1
 
@@ -24,21 +25,22 @@ def majority(decisions: NDArray[np.int_]) -> NDArray[np.int_]:
     return np.asarray(totals.argmax(axis=1) + REJECTED)
 
 
-def main(model: str, rejection: str, arrays_path: str) -> None:
+def main(arrays_path: str) -> None:
     replies, sys.stdout = sys.stdout, sys.stderr  # LibEMG and its dependencies print.
     libemg: Any = import_module("libemg")
     extractor = libemg.feature_extractor.FeatureExtractor()
     for request in sys.stdin:
         with np.load(arrays_path) as stored:
             arrays = dict(stored)
-        windows = libemg.utils.get_windows(arrays["samples"], WINDOW_ROWS, STEP_ROWS)
+        size, step = (round(seconds * float(arrays["rate"])) for seconds in (WINDOW_S, STEP_S))
+        windows = libemg.utils.get_windows(arrays["samples"], size, step)
         features = extractor.extract_feature_group("HTD", windows)
-        last_rows = WINDOW_ROWS - 1 + STEP_ROWS * np.arange(len(windows))
+        last_rows = size - 1 + step * np.arange(len(windows))
         reply = {}
         if request.strip() == "train":
-            classifier = libemg.emg_predictor.EMGClassifier(model)
+            classifier = libemg.emg_predictor.EMGClassifier("RF")
             classifier.fit({"training_features": features, "training_labels": arrays["classes"][last_rows]})
-            classifier.add_rejection(float(rejection))
+            classifier.add_rejection(REJECTION)
         else:
             decisions, _ = classifier.run(features)
             reply = {"rows": last_rows.tolist(), "decisions": majority(decisions).tolist()}

@@ -1,22 +1,35 @@
 """The accuracy benchmark, on a generated folder in the layouts of the public repositories."""
 
-import csv
+import re
 import sys
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 from benchmarks.accuracy.__main__ import chosen, main
-from benchmarks.accuracy.datasets import MYO, READINGS, Person, reading
+from benchmarks.accuracy.datasets import MYO, reading
 from benchmarks.accuracy.peer import majority
+from benchmarks.accuracy.protocols import PARTS, PROTOCOLS
+from benchmarks.accuracy.repositories import READINGS, UNIBO, Person
+from benchmarks.accuracy.scores import Score, read_scores, write_scores
 from benchmarks.accuracy.scoring import Replay, per_hour
+from benchmarks.accuracy.splicing import in_rounds
+from benchmarks.accuracy.systems import Emgctl
+from benchmarks.accuracy.table import markdown
 from emgctl.events import Event
 from emgctl.storage.recording import Recording
 
+MANUAL = Path(__file__).parents[2] / "docs/benchmarks.md"
+
 # Where round the arm each class number is strongest; None is rest.
-DISCO_PLACES = {1: 4, 3: 0, 4: 2, 5: 6, 7: 3, 9: None}
+DISCO_PLACES = {0: 5, 1: 4, 3: 0, 4: 2, 5: 6, 7: 3, 9: None}
 READINGS_PLACES = {0: None, 1: 0, 2: 4, 3: 2, 4: 6, 7: 3}
 SHIFT_PLACES = {0: 2, 1: 6, 2: None, 3: 4, 4: 0}
+MONTH_PLACES = {1: None, 2: 0, 3: 4, 4: 2, 5: 6, 8: 3}
 
 # A stand-in with LibEMG's names, which picks the class with the nearest mean level.
 LIBEMG = """
@@ -45,7 +58,7 @@ class EMGClassifier:
 
 @pytest.fixture(scope="module")
 def clones(tmp_path_factory):
-    """One person in each repository. Only S1 is among those tuned on."""
+    """One person in each repository. Only those called S1 are among the people tuned on."""
     root, random = tmp_path_factory.mktemp("clones"), np.random.default_rng(0)
 
     def signal(place, active, turn=0):
@@ -56,7 +69,7 @@ def clones(tmp_path_factory):
 
     def write(path, *columns):
         (root / path).parent.mkdir(parents=True, exist_ok=True)
-        np.savetxt(root / path, np.column_stack(columns), fmt="%d", delimiter=",")
+        np.savetxt(root / path, np.column_stack(columns), fmt="%g", delimiter=",")
 
     for sitting, repeats in {"day1": 20, "day2": 20, **{f"positions/{n}": 5 for n in (1, 2, 3, 4)}}.items():
         for repeat in range(repeats):
@@ -64,7 +77,8 @@ def clones(tmp_path_factory):
                 clip = signal(place, [0, 0, 1, 1, 1, 1, 0, 0, 0, 0])
                 write(f"MyoDisCo/S1/{sitting}/R_{repeat}_C_{number}_EMG.csv", clip)
     for name in ("type", "write", "walk", "phone", "other"):
-        write(f"MyoDisCo/S8/SGT/Confounding/ADL/{name}_EMG.csv", np.arange(1600), signal(None, [0] * 80))
+        for person in ("S1", "S8"):
+            write(f"DiscreteMCI/DiscoDataset/{person}/ADL/{name}_EMG.csv", np.arange(2600), signal(None, [0] * 130))
     cued = np.tile(np.repeat([0, 1], 50), 6)
     for sitting in (1, 2):
         for number, place in READINGS_PLACES.items():
@@ -75,35 +89,119 @@ def clones(tmp_path_factory):
             for number, place in SHIFT_PLACES.items():
                 clip = signal(place, [1] * 20, turn=0 if trial == "training" else 2)
                 write(f"CIILData/ElectrodeShift/subject2/{trial}/R_{repeat}_C_{number}.csv", clip)
+    for day, trial, (number, place) in product((1, 2), (1, 2, 3, 4), MONTH_PLACES.items()):
+        path = f"Wearable_Sensor_Long-term_sEMG_Dataset/data/sub2/day{day}/D{day}M{number}T{trial}.csv"
+        write(path, signal(place, [1] * 15) / 128)
+
+    def write_blocks(path, key, levels, rest, rate, unit, repeats=6):
+        """The cues of each class in turn, on envelope sensors."""
+        numbers = np.repeat([n for number in levels for n in [rest, number] * repeats] + [rest], round(1.2 * rate))
+        counts = 20 + np.array([levels.get(number, 0 * levels[2]) for number in numbers])
+        (root / path).parent.mkdir(parents=True, exist_ok=True)
+        savemat(root / path, {"emg": unit * counts * random.normal(1, 0.05, counts.shape), key: numbers[:, None]})
+
+    grips = dict(enumerate(300 * np.vstack([np.eye(4), [0.7, 0, 0.7, 0]]), 2))
+    for day, posture in [*product([1], (1, 2, 3, 4)), *product((2, 4, 6, 8), [1])]:
+        path = f"unibo-inail-semg-dataset/data/user_2_day_{day}_posture_{posture}.mat"
+        write_blocks(path, "relabel", grips, rest=1, rate=500, unit=32, repeats=6 if day == posture == 1 else 2)
+    moves = dict(zip((1, 2, 3, 5, 7, 9, 10, 11, 12), 300 * np.eye(10), strict=False))
+    write_blocks("NinaPro/unzip_data/S2_A1_E1.mat", "restimulus", moves, rest=0, rate=100, unit=10 / 4096)
+    efforts = {f"{20 * n}P_C6": 3**n for n in (1, 2, 3, 4)} | {f"50P_C{n + 1}": 3**n for n in range(5)}
+    for repeat, (name, level) in product((1, 2, 3, 4), efforts.items()):
+        write(f"ContractionIntensity/S2/S2_{name}_R{repeat}.csv", random.normal(0, level / 1000, (1000, 8)))
     return root
 
 
-def test_every_protocol_is_scored_beside_the_peer(clones, tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def peer(tmp_path, monkeypatch):
     (tmp_path / "libemg.py").write_text(LIBEMG)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert main([str(clones), "--peer", sys.executable, "--csv", str(tmp_path / "each.csv")]) == 0
+    return ["--peer", sys.executable]
 
-    lines = capsys.readouterr().out.splitlines()
-    header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line.startswith("|"))
-    table = {(protocol, figure): cells for protocol, figure, *cells in rows}
-    assert header[2:] == ["New people", "emgctl", "LDA", "forest", "Tuned people", "emgctl", "LDA", "forest"]
-    assert table["commands", "clean, %"] == ["0", "", "", "", "1", "100.0", "100.0", "100.0"]
-    assert table["commands", "false an hour"][4:] == ["1", "0.0", "0.0", "0.0"]
-    assert table["lock", "snap: unlocks, %"][4:] == ["1", "100.0", "", ""]
-    assert table["holds", "held, %"] == ["1", "100.0", "100.0", "100.0", "0", "", "", ""]
-    assert table["sync", "clean with the band turned, %"][:4] == ["1", "100.0", "0.0", "0.0"]
-    assert any(line.startswith("Skipped commands for S8: cannot read") for line in lines)  # who has no gestures here
-    with (tmp_path / "each.csv").open() as file:
-        assert {row["person"] for row in csv.DictReader(file)} == {"S1", "10101", "subject2"}
+
+def rows_of(page):
+    """By protocol and figure, the cells of the tables between the markers."""
+    tables = re.findall(r"<!-- accuracy: (\w+) -->(.*?)<!-- end", page.read_text(encoding="utf-8"), re.DOTALL)
+    lines = [(protocol, line.split("|")[1:-1]) for protocol, table in tables for line in table.strip().split("\n")[2:]]
+    return {(protocol, cells[0].strip()): [cell.strip(" *") for cell in cells[1:]] for protocol, cells in lines}
+
+
+def test_every_protocol_is_scored_beside_the_peer_and_has_its_rows_in_the_manual(clones, peer, tmp_path):
+    page, each = tmp_path / "page.md", tmp_path / "each.csv"
+    page.write_bytes(MANUAL.read_bytes())
+    assert main([str(clones), *peer, "--csv", str(each), "--write", str(page)]) == 0
+
+    table = rows_of(page)
+    assert list(table) == list(rows_of(MANUAL)), "The manual's tables are stale: run the benchmark with --write."
+    assert {protocol for protocol, _ in table} == set(PROTOCOLS)
+    assert table["work", "Clean, %"] == ["0 + 1", "", "", "", "100", "100", "100"]
+    assert table["work", "False starts an hour of work"][4:] == ["0", "0", "0"]
+    assert table["lock", "Snap: unlocks, %"][4:] == ["100", "100", ""]
+    assert table["turned", "Reversed: clean, %"][4:] == ["100", "100", "0"]
+    assert table["turned", "Really turned: clean, %"][3] == "0"
+    assert table["turned", "Really turned, after `sync`: clean, %"][1] == "100"
+    assert table["switch", "Taps: clean, %"][4] == "100"
+    for row in (
+        ("anyday", "A month: clean, %"),
+        ("holds", "Held, %"),
+        ("board", "Two grips, two sensors: later days, %"),
+        ("switch", "Held: later days, %"),
+        ("presets", "`fingers`, ten sensors: clean, %"),
+    ):
+        assert table[row] == ["1 + 0", "100", "100", "100", "", "", ""], row
+    assert {score.repository for score in read_scores(each)} == {part.repository.github for part in PARTS}
+    prose = [re.sub(r"(?m)^\|.*\n", "", path.read_text(encoding="utf-8")) for path in (page, MANUAL)]
+    assert prose[0] == prose[1]
+
+
+def test_kept_figures_are_not_measured_again_and_others_are(clones, tmp_path):
+    ours = Score("switch", UNIBO.github, "Held: same sitting, %", "emgctl", "user_2", False, False, 12.0)
+    peers, another = replace(ours, system="LibEMG", value=34.0), replace(ours, person="user_4")
+    write_scores(each := tmp_path / "each.csv", [ours, peers, another])
+    words = [str(clones), "--protocols", "switch", "--people", "user_2", "--csv", str(each), "--keep", "LibEMG"]
+    assert main([*words, "emgctl"]) == 0
+    assert read_scores(each) == [ours, peers, another]
+    assert main(words) == 0
+    assert read_scores(each)[:3] == [peers, another, replace(ours, value=100.0)]
+
+
+def test_the_worst_person_has_the_fewest_hits_or_the_most_mistakes():
+    people = {"a": (False, 90), "b": (False, 50), "c": (True, 2.5), "d": (True, float("nan"))}
+    scores = [
+        Score("work", "", figure, "emgctl", person, tuned_on, figure == "wrong", value)
+        for figure in ("clean", "wrong")
+        for person, (tuned_on, value) in people.items()
+    ]
+    assert markdown(scores).splitlines()[2:] == [
+        "| clean | 2 + 1 | **70** | 50 |  | 2.5 | 2.5 |  |",
+        "| wrong | 2 + 1 | **70** | 90 |  | 2.5 | 2.5 |  |",
+    ]
+
+
+def test_a_refused_calibration_scores_nothing_and_is_not_left_out():
+    flat = Recording(np.zeros((2400, 8)), MYO, np.repeat(np.array(["rest", "a"] * 3, dtype=object), 400))
+    system = Emgctl()
+    system.train(flat)
+    assert system.replay(flat).clean_percent() == 0
 
 
 def test_what_is_missing_is_skipped_with_the_way_to_get_it(clones, tmp_path, capsys):
     (tmp_path / "CIILData").symlink_to(clones / "CIILData")
+    (tmp_path / "unibo-inail-semg-dataset/data").mkdir(parents=True)
+    (tmp_path / "unibo-inail-semg-dataset/data/user_2_day_1_posture_1.mat").touch()
     assert main([str(tmp_path)]) == 0
     output = capsys.readouterr().out
     assert "git clone https://github.com/aljazfrancic/myo-readings-dataset" in output
-    assert "git restore --source 306cc8c" in output
-    assert "clean with the band turned" in output
+    assert "Skipped board for user_2: cannot read" in output
+    assert "Really turned" in output
+
+
+def test_the_manual_is_not_rewritten_from_a_part_of_the_data(peer, tmp_path, capsys):
+    words = [str(tmp_path), *peer, "--write", str(tmp_path / "page.md")]
+    assert main(words) == 1
+    assert "git clone" in capsys.readouterr().err
+    with pytest.raises(SystemExit):
+        main([*words, "--people", "1"])
 
 
 @pytest.mark.parametrize(
@@ -113,12 +211,14 @@ def test_what_is_missing_is_skipped_with_the_way_to_get_it(clones, tmp_path, cap
         (["--people", "0"], "nothing was measured"),
         (["--peer", "no-such-python"], "cannot run no-such-python"),
         (["--peer", sys.executable], "LibEMG stopped"),
+        (["--csv", "libemg.py"], "give --csv another file"),
     ],
 )
 def test_a_bad_choice_is_explained(clones, words, message, tmp_path, monkeypatch, capsys):
     (tmp_path / "libemg.py").write_text("raise ImportError")
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert main([str(clones), "--protocols", "sync", *words]) == 1
+    assert main([str(clones), "--protocols", "switch", *words]) == 1
     assert message in capsys.readouterr().err
 
 
@@ -131,9 +231,17 @@ def test_people_are_picked_by_id_or_by_count_in_each_group(tmp_path):
 
 
 def test_a_reading_ends_where_rows_ran_together(tmp_path):
-    (tmp_path / "10101-1").mkdir()
-    (tmp_path / "10101-1/1.txt").write_text("1,1,1,1,1,1,1,1,0\n2, 2, 2, 2, 2, 2, 2, 2, 1\n3,3,1\n4,4,4,4,4,4,4,4,1")
+    (folder := READINGS.folder(tmp_path) / "10101-1").mkdir(parents=True)
+    (folder / "1.txt").write_text("1,1,1,1,1,1,1,1,0\n2, 2, 2, 2, 2, 2, 2, 2, 1\n3,3,1\n4,4,4,4,4,4,4,4,1")
     assert list(reading(Person("10101", tmp_path, False), 1, "flexion").labels) == ["rest", "flexion"]
+
+
+def test_repeats_that_are_trained_on_share_no_sample_with_those_tested():
+    labels = np.repeat(np.array(["rest", "a"] * 3 + ["rest", "b"] * 3 + ["rest"], dtype=object), 300)
+    sitting = Recording(np.outer(np.arange(len(labels)), np.ones(8)), MYO, labels)
+    taught, tested = (in_rounds(sitting, ["a", "b"], repeats) for repeats in (slice(2), slice(2, None)))
+    assert [cue.label for cue in taught.cues()] == ["a", "b", "a", "b"]
+    assert sorted([*taught.samples[:, 0], *tested.samples[:, 0]]) == list(range(len(labels)))
 
 
 def test_cues_are_scored_by_the_events_around_them():
