@@ -123,3 +123,17 @@ def test_every_page_and_every_command_is_in_the_readme():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
     assert [command for command in COMMANDS if f"`{command}`" not in readme] == []
+
+
+def figure_rows(page):
+    """The cells after the label, in each row of a table that counts new and tuned people."""
+    rows = re.findall(r"^\|[^|]+\| (\d+ \+ \d+ \|.*)\|$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [tuple(cell.strip(" *") for cell in row.split("|")) for row in rows]
+
+
+def test_the_readmes_figures_are_those_of_the_benchmarks():
+    rows = figure_rows(ROOT / "docs/benchmarks.md")
+    measured = {(people, new, peer, tuned) for people, new, _, peer, tuned, *_ in rows}
+    headlines = set(figure_rows(ROOT / "README.md"))
+    assert headlines
+    assert headlines <= measured
