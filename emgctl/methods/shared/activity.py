@@ -145,3 +145,9 @@ def _burst(effort: Array, cue_start: int, share: float) -> tuple[int, int]:
     seed = cue_start + int(np.argmax(effort[cue_start:] >= 0.7 * top))
     quiet = np.flatnonzero(effort < share * top)
     return int(quiet[quiet < seed].max(initial=-1) + 1), int(quiet[quiet > seed].min(initial=len(effort)))
+
+
+def usual_size(sizes: Array, labels: Labels, trials: Sequence[Trial], gesture: str) -> float:
+    """Between the gesture's peak and its body, which for a hold is much lower."""
+    peak = np.median([sizes[t.start : t.end + 2].max() for t in trials if t.gesture == gesture])
+    return float(np.sqrt(peak * np.percentile(sizes[labels == gesture], 75)))

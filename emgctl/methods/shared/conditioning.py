@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import signal
 
 from emgctl.signal.filters import NO_FILTER, Array, Hops
@@ -14,6 +15,7 @@ from emgctl.storage.recording import Recording
 BAND_HZ = (20.0, 450.0)
 NOTCH_WIDTH_HZ = 3.0
 N_HARMONICS = 7
+FLOOR_SHARE = 0.4
 
 
 def find_conditioning(recordings: Sequence[Recording]) -> Conditioning:
@@ -87,3 +89,11 @@ def is_envelope(recordings: Sequence[Recording]) -> bool:
         # So slow a signal is mostly an envelope, and its few samples make the lifts noisy. Raw needs plain evidence.
         return not (lifts and abs(np.median(lifts)) < 0.4 and np.median(widenings) > 1.5)
     return bool(lifts) and bool(np.median(lifts) > 0.2)
+
+
+def find_floor(power: Array, idle: NDArray[np.bool_], *, envelope: bool) -> Array:
+    """The level below which differences mean nothing. It is the same on all channels unless one is much quieter."""
+    resting = np.sqrt(np.median(power[idle], axis=0))
+    least = (0.04 if envelope else 0.002) * np.sqrt(np.percentile(power, 99, axis=0))
+    floor: Array = np.maximum(FLOOR_SHARE * np.minimum(np.median(resting), 2 * resting), least)
+    return np.where(floor > 0, floor, floor.max() or np.sqrt(power.max()) * 0.04)

@@ -9,6 +9,7 @@ import numpy as np
 from emgctl.events import Event
 from emgctl.methods.contract import Step
 from emgctl.methods.shared.decisions import Decider, Timing
+from emgctl.methods.shared.following.anchors import all_brief
 from emgctl.methods.shared.following.follower import Follower, Lock, Verdict
 from emgctl.methods.shared.following.standing import Standing
 from emgctl.methods.shared.following.tracker import Tracker
@@ -27,7 +28,6 @@ from emgctl.storage.profile import Model
 
 _TIMING = Timing(start_s=0.155, switch_s=0.398, release_s=0.343, haste=2.6)
 _WARM_UP_S = 0.2
-_BRIEF_S = 1.1  # A gesture that was longer in calibration counts as a hold.
 _SCARCE_WAIT_S = 0.138  # Each hop says less when there are one or two channels, so a start waits this much longer.
 _AFTER_TOGGLE_S = 0.6
 _SAME_MOVEMENT_S = 0.3  # A start this long before a burst began belongs to it.
@@ -115,9 +115,8 @@ class SpanDetector:
         self._reader.forget()
         self._standing = Standing(model.gestures, len(model.floor), self._lock, own=model.own)
         anchors = model.anchors or model.rough_anchors()
-        brief = bool(((model.widths > 0) & (model.widths <= _BRIEF_S)).all())
         coupled = model.anchors is not None and model.conditioning.zero is None
-        tracker = Tracker(anchors.patterns, brief=brief, coupled=coupled, drift=model.drift)
+        tracker = Tracker(anchors.patterns, brief=all_brief(model.widths), coupled=coupled, drift=model.drift)
         lock = None if n is None else Lock(n, self._lock.double, float(model.sizes[n]), model.rest)
         self._follower = Follower(anchors, tracker, model.usual_size, self._hop_s, lock, model.drift)
         self._follower.frozen = bool(self._tuning.frozen)

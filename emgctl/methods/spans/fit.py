@@ -10,14 +10,14 @@ from scipy.linalg import block_diag
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job
-from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread
-from emgctl.methods.shared.conditioning import find_conditioning, hop_powers
+from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread, usual_size
+from emgctl.methods.shared.conditioning import find_conditioning, find_floor, hop_powers
 from emgctl.methods.shared.following.anchors import found_anchors
 from emgctl.methods.shared.svm_fit import fit_svm
 from emgctl.methods.spans.augment import jittered, repeated, switched
 from emgctl.methods.spans.model import SpanModel
 from emgctl.signal.filters import Array
-from emgctl.signal.spans import RECENT, Conditioning, SpanFeatures
+from emgctl.signal.spans import RECENT, SpanFeatures
 
 C = 3.0
 GAMMA = 0.8  # over the features' total variance
@@ -33,7 +33,6 @@ SPAN_WEIGHTS = (0.9, 1.0, 0.85, 0.6)
 EFFORT_WEIGHT = 0.85  # a span's mean over channels, against its pattern across them
 TEXTURE_WEIGHTS = (1.3, 1.0)
 WHITENING = 0.15  # how far the directions in which one gesture varies are played down
-FLOOR_SHARE = 0.4
 
 
 def fit(job: Job) -> SpanModel:
@@ -46,7 +45,7 @@ def fit(job: Job) -> SpanModel:
     _check_enough(gestures, labels)
 
     idle = labels == (REST if (labels == REST).any() else FREE)
-    floor = _floor(np.vstack(powers)[:, : len(columns)], idle, conditioning)
+    floor = find_floor(np.vstack(powers)[:, : len(columns)], idle, envelope=conditioning.zero is not None)
     frames = np.concatenate([SpanFeatures(conditioning.hop_s, floor).process(power) for power in powers])
     levels = np.exp(frames[:, RECENT]) * floor
     rest = np.median(levels[idle], axis=0)
@@ -64,7 +63,7 @@ def fit(job: Job) -> SpanModel:
         floor=floor,
         rest=rest,
         tops=np.maximum(np.percentile(levels, 99.5, axis=0) - rest, rest),
-        sizes=np.array([_usual_size(sizes, labels, trials, gesture) for gesture in gestures]),
+        sizes=np.array([usual_size(sizes, labels, trials, gesture) for gesture in gestures]),
         directions=np.array([direction for direction, _ in shapes]),
         widths=conditioning.hop_s * np.array([width for _, width in shapes]),
     )
@@ -85,20 +84,6 @@ def _check_enough(gestures: Sequence[str], labels: Labels) -> None:
             "there is no rest to tell the gestures from",
             fix=f'record a few seconds of a relaxed arm, and label them "{REST}".',
         )
-
-
-def _floor(power: Array, idle: NDArray[np.bool_], conditioning: Conditioning) -> Array:
-    """The level below which differences mean nothing. It is the same on all channels unless one is much quieter."""
-    resting = np.sqrt(np.median(power[idle], axis=0))
-    least = (0.002 if conditioning.zero is None else 0.04) * np.sqrt(np.percentile(power, 99, axis=0))
-    floor: Array = np.maximum(FLOOR_SHARE * np.minimum(np.median(resting), 2 * resting), least)
-    return np.where(floor > 0, floor, floor.max() or np.sqrt(power.max()) * 0.04)
-
-
-def _usual_size(sizes: Array, labels: Labels, trials: Sequence[Trial], gesture: str) -> float:
-    """Between the gesture's peak and its body, which for a hold is much lower."""
-    peak = np.median([sizes[t.start : t.end + 2].max() for t in trials if t.gesture == gesture])
-    return float(np.sqrt(peak * np.percentile(sizes[labels == gesture], 75)))
 
 
 def _shape(changes: Array, labels: Labels, trials: Sequence[Trial], gesture: str) -> tuple[Array, float]:

@@ -6,14 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from emgctl.methods.shared.following.anchors import Anchors
+from emgctl.methods.shared.following.anchors import HOLD_WIDTH_S, Anchors
 from emgctl.methods.shared.svm import SVM_ARRAYS
 from emgctl.signal.filters import Array
 from emgctl.signal.spans import Conditioning
 from emgctl.storage.profile import Model
 
 _ARRAYS = ("projection", "floor", "rest", "tops", "sizes", "directions", "widths")
-_HOLD_WIDTH_S = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +40,7 @@ class SpanModel:
     def rough_anchors(self) -> Anchors:
         """Anchors from the sizes and directions alone. They know nothing of coupling."""
         levels = np.maximum(self.rest + self.sizes[:, None] * self.directions, self.floor)
-        widths = np.log(np.where(self.widths > 0, np.minimum(self.widths, _HOLD_WIDTH_S), _HOLD_WIDTH_S))
+        widths = np.log(np.where(self.widths > 0, np.minimum(self.widths, HOLD_WIDTH_S), HOLD_WIDTH_S))
         return Anchors(np.column_stack([np.log(levels / self.floor), np.zeros_like(levels), widths]), self.sizes)
 
     @classmethod

@@ -12,11 +12,18 @@ from emgctl.signal.spans import EARLIEST, NEWEST, SHARPNESS
 _AROUND_S = (-0.4, 1.6)  # a trial's start
 _MAIN_SHARE = 0.7  # The first burst that comes this near the strongest is the gesture.
 _MOST_TRIALS = 40
+_BRIEF_S = 1.1  # A gesture that was longer in calibration counts as a hold.
+HOLD_WIDTH_S = 0.6  # of the burst with which a hold begins
 
 
 class Anchors(NamedTuple):
     patterns: Array  # (gestures, pattern), as in `Burst`
     peaks: Array
+
+
+def all_brief(widths: Array) -> bool:
+    """`widths` has each gesture's seconds above half its peak, or 0 for a hold."""
+    return bool(((widths > 0) & (widths <= _BRIEF_S)).all())
 
 
 def found_anchors(
