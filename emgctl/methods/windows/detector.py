@@ -1,7 +1,7 @@
 """The detector of the windows method."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,11 +10,13 @@ import numpy as np
 from emgctl.events import Event
 from emgctl.methods.contract import Step
 from emgctl.methods.shared.decisions import DEFAULT_THRESHOLD, Decider, thresholds
+from emgctl.methods.shared.following.bursts import Hop
+from emgctl.methods.shared.following.follower import Verdict
 from emgctl.methods.shared.lock import LockSpotter
 from emgctl.methods.shared.misses import Misses
 from emgctl.methods.shared.rest import RestKeeper, jump_events
 from emgctl.methods.windows.clusters import Clusters
-from emgctl.methods.windows.effort import EffortMeter, size
+from emgctl.methods.windows.effort import EffortMeter, Efforts, size
 from emgctl.methods.windows.evidence import RELEASE_S, Evidence, Weighed
 from emgctl.methods.windows.features import describe
 from emgctl.methods.windows.model import WindowModel
@@ -23,8 +25,10 @@ from emgctl.methods.windows.recipe import Recipe
 from emgctl.methods.windows.taps import TapSpotter
 from emgctl.methods.windows.values import ValueFollower
 from emgctl.methods.windows.votes import Votes
+from emgctl.methods.windows.wearing import Wearing
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array, Sliding, SosFilter
+from emgctl.storage.profile import Model
 
 _WARM_UP_S = 0.2
 _AFTER_TOGGLE_S = 0.6
@@ -43,9 +47,10 @@ def with_threshold(recipe: Recipe, tuning: Tuning) -> Tuning:
 
 class WindowDetector:
     def __init__(self, model: WindowModel, lock: LockRule, tuning: Tuning) -> None:
-        self._model, self._lock, self._tuning = model, lock, tuning
+        self._calibrated, self._lock, self._tuning = model, lock, tuning
         self._recipe = recipe = model.recipe
-        self._sizes: list[float] = model.sizes.tolist()
+        self._is_locked: Callable[[], bool] = lambda: False
+        self._begin_following()
         self._tap = model.gestures.index(recipe.tap) if recipe.tap in model.gestures else None
         self._lock_gesture = model.gestures.index(lock.gesture) if lock.gesture else None
         self._misses = Misses(model.gestures)
@@ -74,7 +79,22 @@ class WindowDetector:
             ValueFollower(recipe.value, self._value_sizes, hop_s) if recipe.value and model.values else None
         )
         self._level = model.rest
+        if self._wearing:
+            self._wearing.restart()
         self._decide_afresh(max(_WARM_UP_S, recipe.window))
+
+    def _begin_following(self) -> None:
+        self._model = model = self._calibrated
+        self._sizes: list[float] = model.sizes.tolist()
+        self._wearing = Wearing(model, self._lock) if model.landmarks and not self._tuning.frozen else None
+
+    def _adapt(self, model: WindowModel) -> None:
+        assert isinstance(self._evidence, Odds)
+        self._model, self._sizes = model, model.sizes.tolist()
+        self._evidence.adapt(model)
+
+    def _new_spotter(self) -> LockSpotter:
+        return LockSpotter(self._lock.double, self._model.hop_s, float(self._model.widths[self._lock_gesture or 0]))
 
     def _decide_afresh(self, after_s: float) -> None:
         model, hop_s = self._model, self._model.hop_s
@@ -82,15 +102,25 @@ class WindowDetector:
         self._decider = Decider(
             model.gestures, hop_s, self._evidence.timing, with_threshold(self._recipe, self._tuning)
         )
-        self._spotter = LockSpotter(self._lock.double, hop_s, model.widths.tolist()[self._lock_gesture or 0])
+        self._spotter = self._new_spotter()
         self._taps = TapSpotter(model.tap_s)
         self._warming_s = after_s
         self._toggled_at = self._tapped_at = -math.inf
         self.confidences: Sequence[float] = [0.0] * len(model.gestures)
 
     def retune(self, tuning: Tuning) -> None:
-        self._tuning = tuning
+        was_frozen, self._tuning = bool(self._tuning.frozen), tuning
         self._decider.retune(with_threshold(self._recipe, tuning))
+        if self._calibrated.landmarks and was_frozen != bool(tuning.frozen):
+            self._begin_following()
+            self._adapt(self._calibrated)
+
+    def watch_lock(self, is_locked: Callable[[], bool]) -> None:
+        self._is_locked = is_locked
+
+    def followed(self, columns: tuple[int, ...]) -> Model | None:
+        wearing = self._wearing
+        return wearing.to_keep().stored(columns) if wearing and wearing.follower.tracker.clusters else None
 
     @property
     def levels(self) -> Sequence[float]:
@@ -100,7 +130,7 @@ class WindowDetector:
 
     @property
     def advice(self) -> str:
-        return self._misses.advice
+        return self._wearing.standing.advice if self._wearing else self._misses.advice
 
     def steps(self, hops: Array, times: Sequence[float]) -> Iterator[Step]:
         model = self._model
@@ -108,16 +138,22 @@ class WindowDetector:
         windows = self._sliding.process(hops.reshape(-1, hops.shape[2]), hops.shape[1])
         efforts = self._meter.process(hops)
         self._level = efforts.recent[-1]
-        moments = self._evidence.moments(describe(self._recipe.features, windows, model.rate), efforts)
+        points = describe(self._recipe.features, windows, model.rate)
+        moments = iter(self._evidence.moments(points, efforts))
+        for_follower = self._wearing.hops(hops, points) if self._wearing else [None] * len(hops)
         for_value = zip(size(efforts.recent - self._value_origin).tolist(), efforts.steady.tolist(), strict=True)
-        for n, (t, moment, (effort, steady)) in enumerate(zip(times, moments, for_value, strict=True)):
+        for n, (t, hop, (effort, steady)) in enumerate(zip(times, for_follower, for_value, strict=True)):
+            if self._model is not model:  # The remaining hops are read again, with what has been learnt.
+                model = self._model
+                moments = iter(self._evidence.moments(points[n:], Efforts._make(each[n:] for each in efforts)))
+            moment = next(moments)
             self._warming_s -= model.hop_s
             if n in jumps:
                 step = self._jump(t)
             elif self._warming_s > 0:
                 step = Step()
             else:
-                step = self._step(t, self._evidence.weigh(t, moment, self._decider))
+                step = self._step(t, self._evidence.weigh(t, moment, self._decider), self._follow(t, hop))
             if self._follower:
                 held = None if self._decider.held is None else model.gestures[self._decider.held]
                 step = step._replace(events=[*self._follower.step(t, held, effort, steady), *step.events])
@@ -126,10 +162,20 @@ class WindowDetector:
     def _jump(self, t: float) -> Step:
         events = jump_events(t, self._decider, self.confidences)
         self._decide_afresh(_AFTER_JUMP_S + self._recipe.window)
+        if self._wearing:
+            self._wearing.follower.restart()
         return Step(events)
 
-    def _step(self, t: float, weighed: Weighed) -> Step:
-        decider, background = self._decider, self._evidence.background
+    def _follow(self, t: float, hop: Hop | None) -> Verdict | None:
+        if not (hop and (wearing := self._wearing)):
+            return None
+        verdict = wearing.step(t, hop, self._is_locked)
+        if wearing.model is not self._model:
+            self._adapt(wearing.model)
+        return verdict
+
+    def _step(self, t: float, weighed: Weighed, verdict: Verdict | None) -> Step:
+        decider, background, wearing = self._decider, self._evidence.background, self._wearing
         self.confidences = confidences = weighed.confidences
         tapped = 0.0
         if self._tap is not None:
@@ -140,20 +186,25 @@ class WindowDetector:
             toggle, claimed = self._spotter.step(
                 t, weighed.size_now / self._sizes[n], confidences[n], background / self._sizes[n]
             )
+            if verdict and verdict.is_lock:  # The follower knows it wherever the band is.
+                toggle, self._spotter = toggle or self._toggled_at < verdict.began, self._new_spotter()
             if toggle:
                 self._toggled_at = t
         after_toggle = t - self._toggled_at < _AFTER_TOGGLE_S
         strengths = [weighed.size / usual for usual in self._sizes]
-        evidence = {} if after_toggle else weighed.evidence
+        unclear = wearing.follower.unclear if wearing else ()
+        evidence = {} if after_toggle else {n: weight for n, weight in weighed.evidence.items() if n not in unclear}
         events = decider.step(t, weighed.holding, evidence, strengths, let_go=weighed.let_go)
         if weighed.finished and not (after_toggle or decider.min_hold_s) and decider.held is None:
             n, confidence = weighed.finished
-            if confidence >= decider.thresholds[n]:
+            if confidence >= decider.thresholds[n] and n not in unclear:
                 events.append(decider.start(t, n, confidence, strengths[n]))
         if tapped and not after_toggle:
             events += self._tap_events(t, tapped)
         if began := toggle or any(event.type == "start" for event in events):
             self._misses.hit()
+            if wearing:
+                wearing.follower.started_at = t
         explained = after_toggle or decider.held is not None or t - max(decider.ended_at, self._tapped_at) < RELEASE_S
         self._evidence.settle(weighed.size, explained=explained, began=began)
         events += self._misses.step(
@@ -165,6 +216,9 @@ class WindowDetector:
             thresholds=decider.thresholds,
             min_hold_s=decider.min_hold_s,
         )
+        if wearing:
+            learnt = bool(verdict and verdict.is_news)
+            events += wearing.standing.update(t, wearing.follower, learnt=learnt, ignored=bool(self._misses.advice))
         return Step(events, toggle, claimed)
 
     def _tap_events(self, t: float, confidence: float) -> list[Event]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from emgctl.methods.shared.recipes import Reader, choice, duration, number, part, several, switch
 from emgctl.signal import window_features as compute
@@ -74,14 +75,15 @@ class Feature:
         return cls(name, settings, **common)
 
     def of(self, windows: Array, rate: float) -> Array:
-        """(windows, channels, time) to (windows, values)."""
+        """(windows, channels, time) to (windows, parts, channels, values)."""
         kind, n_samples = FEATURES[self.name], windows.shape[2]
         part_length = max(LEAST_SAMPLES, n_samples // self.parts)
         pieces = compute.frames(windows, part_length, part_length)
         length = part_length if self.frame is None else max(LEAST_SAMPLES, round(self.frame * rate))
         pieces = compute.frames(pieces, length, max(1, round(self.step * rate) if self.step else length // 2))
         settings = {**self.settings, "rate": rate} if kind.needs_rate else self.settings
-        values = kind.function(pieces.transpose(0, 2, 3, 1, 4), **settings).mean(axis=2).reshape(len(windows), -1)
+        values = kind.function(pieces.transpose(0, 2, 3, 1, 4), **settings).mean(axis=2)
+        values = values.reshape(*values.shape[:3], -1)
         return np.asarray(np.log(np.abs(values) + (self.floor or kind.floor)) if self.log else values)
 
 
@@ -89,4 +91,20 @@ def describe(features: Sequence[Feature], windows: Array, rate: float) -> Array:
     """(windows, time, channels) to (windows, values)."""
     size = max(1, _BATCH_SAMPLES // windows[0].size)
     batches = (np.ascontiguousarray(windows[n : n + size].swapaxes(1, 2)) for n in range(0, len(windows), size))
-    return np.vstack([np.hstack([feature.of(batch, rate) for feature in features]) for batch in batches])
+    return np.vstack(
+        [np.hstack([feature.of(batch, rate).reshape(len(batch), -1) for feature in features]) for batch in batches]
+    )
+
+
+def by_channel(
+    features: Sequence[Feature], n_samples: int, n_channels: int, rate: float
+) -> tuple[NDArray[np.int_], NDArray[np.bool_]]:
+    """Where a point has each channel's values, as (rows, channels), and which rows lie between two channels."""
+    rows: list[NDArray[np.int_]] = []
+    between: list[bool] = []
+    for feature in features:
+        values = feature.of(np.zeros((1, n_channels, n_samples)), rate)[0]
+        places = len(rows) * n_channels + np.arange(values.size).reshape(values.shape)
+        rows += list(places.swapaxes(1, 2).reshape(-1, n_channels))
+        between += [feature.name == "coupling"] * (values.size // n_channels)
+    return np.array(rows), np.array(between)

@@ -1,6 +1,7 @@
 """From labelled recordings and a recipe to a model for the `windows` detector."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,18 +10,21 @@ from numpy.typing import NDArray
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job
-from emgctl.methods.shared.activity import UNUSED, Labels, Trial, find_activity, joined, spread
-from emgctl.methods.shared.conditioning import find_conditioning
+from emgctl.methods.shared.activity import UNUSED, Labels, Trial, find_activity, joined, spread, usual_size
+from emgctl.methods.shared.conditioning import find_conditioning, find_floor
+from emgctl.methods.shared.following.anchors import HOLD_WIDTH_S, Anchors, found_anchors
 from emgctl.methods.windows import taps
 from emgctl.methods.windows.classifiers_fit import MOST_A_GESTURE, MOST_OF_GESTURES, MOST_OF_REST, fit_classifier
 from emgctl.methods.windows.clusters_fit import Session, fit_clusters
 from emgctl.methods.windows.effort import EffortMeter, Efforts, size
 from emgctl.methods.windows.features import describe
 from emgctl.methods.windows.filtering import design, filtered, typical_size
-from emgctl.methods.windows.model import WindowModel
+from emgctl.methods.windows.model import Landmarks, WindowModel
 from emgctl.methods.windows.recipe import Recipe
 from emgctl.methods.windows.votes import LEAST_EFFORT
 from emgctl.signal.filters import Array, Hops
+from emgctl.signal.ring import RING_CHANNELS
+from emgctl.signal.spans import COUPLING, NEWEST, RECENT, Conditioning, HopPowers, SpanFeatures
 from emgctl.storage.recording import Cue, Recording
 
 LEAST_WINDOWS = 5
@@ -83,7 +87,7 @@ def fit(recipe: Recipe, job: Job) -> WindowModel:
         )
     sizes = {gesture: sizes[gesture] for gesture in job.gestures if gesture in sizes}
     held = {trial.gesture for trial in trials if trial.held}
-    return WindowModel(
+    model = WindowModel(
         gestures=tuple(sizes),
         recipe=recipe,
         rate=rate,
@@ -98,6 +102,43 @@ def fit(recipe: Recipe, job: Job) -> WindowModel:
         sizes=np.array(list(sizes.values())),
         widths=hop / rate * np.array([0 if name in held else _length(now, trials, name, 0.5) for name in sizes]),
         unfiltered=recipe.filter is None and not envelope,
+    )
+    return replace(model, landmarks=_landmarks(model, hops, labels, trials, idle)) if _follows(model, trials) else model
+
+
+def _follows(model: WindowModel, trials: Sequence[Trial]) -> bool:
+    """The follower tells gestures by their levels round a ring. A value's steps differ only in strength.
+
+    Envelope sensors are seldom a true ring, and on real ones following confused the fingers.
+    """
+    recipe = model.recipe
+    return (
+        recipe.classifier.clustered
+        and recipe.value is None
+        and recipe.tap is None
+        and not model.envelope
+        and len(model.rest) >= RING_CHANNELS
+        and model.hop == Conditioning(model.rate, model.sos).hop
+        and {trial.gesture for trial in trials} >= set(model.gestures)
+    )
+
+
+def _landmarks(
+    model: WindowModel, hops: Array, labels: Labels, trials: Sequence[Trial], idle: NDArray[np.bool_]
+) -> Landmarks:
+    n_channels, gestures = len(model.rest), model.gestures
+    powers = HopPowers(Conditioning(model.rate, model.sos), n_channels).of(hops)
+    floor = find_floor(powers[:, :n_channels], idle, envelope=False)
+    frames = SpanFeatures(model.hop_s, floor).process(powers)
+    levels = np.exp(frames[:, RECENT]) * floor
+    rest = np.median(levels[idle], axis=0)
+    sizes = np.array([usual_size(size(levels - rest), labels, trials, gesture) for gesture in gestures])
+    means = np.array([frames[labels == gesture].mean(axis=0) for gesture in gestures])
+    rough = np.column_stack([means[:, NEWEST], means[:, COUPLING], np.full(len(gestures), np.log(HOLD_WIDTH_S))])
+    starts = [[trial.start for trial in trials if trial.gesture == gesture] for gesture in gestures]
+    usual = float(np.exp(np.log(sizes).mean()))
+    return Landmarks(
+        found_anchors(frames, floor, starts, usual, model.hop_s, Anchors(rough, sizes)), floor, rest, sizes
     )
 
 

@@ -2,15 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from emgctl.methods.shared.following.anchors import Anchors
 from emgctl.methods.windows.recipe import DEFAULTS, Recipe
 from emgctl.signal.filters import NO_FILTER, Array
 from emgctl.storage.profile import Model
 
 _ARRAYS = ("sos", "zero", "rest", "tops", "sizes", "widths")
+_LANDMARKS = ("anchors", "peaks", "floor", "span_rest", "span_sizes")
+
+
+class Landmarks(NamedTuple):
+    """The calibration as the follower sees it, in span levels, which have the floor added to them."""
+
+    anchors: Anchors
+    floor: Array
+    rest: Array
+    sizes: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +42,7 @@ class WindowModel:
     sizes: Array  # by gesture
     widths: Array  # by gesture: seconds above half its peak, or 0 for a hold
     unfiltered: bool = False  # a raw signal whose recipe has no filter
+    landmarks: Landmarks | None = None  # Without them, the wearing is not followed.
 
     @property
     def hop_s(self) -> float:
@@ -56,10 +68,27 @@ class WindowModel:
         own, unit = {name: arrays.pop(name) for name in _ARRAYS}, arrays.pop("unit").item()
         recipe, tap_s = Recipe.read(settings["recipe"]), float(settings.get("tap_s", 0))
         rate, unfiltered = float(settings["rate"]), bool(settings.get("unfiltered", recipe.filter is None))
-        return cls(model.gestures, recipe, rate, model.hop, arrays, unit, tap_s, **own, unfiltered=unfiltered)
+        landmarks = None
+        if "anchors" in arrays:
+            patterns, peaks, *levels = (arrays.pop(name) for name in _LANDMARKS)
+            landmarks = Landmarks(Anchors(patterns, peaks), *levels)
+        return cls(
+            model.gestures,
+            recipe,
+            rate,
+            model.hop,
+            arrays,
+            unit,
+            tap_s,
+            **own,
+            unfiltered=unfiltered,
+            landmarks=landmarks,
+        )
 
     def stored(self, columns: tuple[int, ...]) -> Model:
         recipe = {**DEFAULTS, **self.recipe.written}
         settings = {"rate": self.rate, "recipe": recipe, "tap_s": self.tap_s, "unfiltered": self.unfiltered}
         arrays = {**self.classifier, **{name: getattr(self, name) for name in _ARRAYS}, "unit": np.array([self.unit])}
+        if self.landmarks:
+            arrays.update(zip(_LANDMARKS, (*self.landmarks.anchors, *self.landmarks[1:]), strict=True))
         return Model(self.gestures, columns, self.hop, settings, arrays, self.values)

@@ -71,7 +71,8 @@ _PASSING = 0.3  # of the movement's size
 
 
 class Moment(NamedTuple):
-    place: Array
+    point: Array
+    place: Array  # the point, projected
     gestures: list[float]  # log likelihoods
     rest: float
     free: float
@@ -97,10 +98,12 @@ class _Mean:
 
     def __init__(self, moment: Moment, memory: float) -> None:
         self.place, self.level, self.count, self._memory = moment.place, moment.level, 1, memory
+        self.point = moment.point
 
     def add(self, moment: Moment) -> None:
         self.count += 1
         share = 1 / min(self.count, self._memory)
+        self.point = self.point + share * (moment.point - self.point)
         self.place = self.place + share * (moment.place - self.place)
         self.level = self.level + share * (moment.level - self.level)
 
@@ -136,6 +139,16 @@ class Odds:
         self._top = self._fading_s = self._gathered_s = self._calm_s = self._unexplained_s = self._astir = 0.0
         self.background = 0.0
 
+    def adapt(self, model: WindowModel) -> None:
+        """Go on with the same model as it is today."""
+        self._clusters, self._sizes = Clusters.of(model.classifier), model.sizes[self._classified].tolist()
+        projection = self._clusters.projection
+        for mean in filter(None, (self._idle, self._state)):
+            mean.place = mean.point @ projection
+        self._lagged = deque(
+            (past._replace(place=past.point @ projection) for past in self._lagged), self._lagged.maxlen
+        )
+
     def moments(self, points: Array, efforts: Efforts) -> Iterable[Moment]:
         clusters = self._clusters
         places = points @ clusters.projection
@@ -145,7 +158,7 @@ class Odds:
             for means in (clusters.rest_means, clusters.free_means)
         )
         levels = (efforts.now, efforts.level, efforts.recent)
-        return map(Moment, places, gestures, rest, free, *levels, efforts.change.tolist())
+        return map(Moment, points, places, gestures, rest, free, *levels, efforts.change.tolist())
 
     def weigh(self, t: float, moment: Moment, decider: Decider) -> Weighed:
         own = self._idle = self._idle or _Mean(moment, _IDLE_MEMORY_S / self._hop_s)
