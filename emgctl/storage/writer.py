@@ -28,11 +28,10 @@ class RowWriter:
 
     def write(self, samples: Samples, labels: str | Iterable[str] = "") -> None:
         """Add rows, with one label for them all or one for each."""
-        lines = [
-            # repr is the shortest text that reads back as the same number.
-            f"{n / self._rate:{self._time_format}},{','.join([repr(value).removesuffix('.0') for value in row])}"
-            for n, row in enumerate(samples.tolist(), self.rows)
-        ]
+        # repr is the shortest text that reads back as the same number. It is far quicker on all of them at once.
+        text = repr(samples.tolist()).replace(" ", "").replace(".0,", ",").replace(".0]", "]")
+        rows = text[2:-2].split("],[") if len(samples) else []
+        lines = [f"{n / self._rate:{self._time_format}},{row}" for n, row in enumerate(rows, self.rows)]
         if self._labelled:
             texts = [labels] * len(lines) if isinstance(labels, str) else list(labels)
             cells = {text: text_cell(text) for text in set(texts)}

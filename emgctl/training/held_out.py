@@ -9,9 +9,10 @@ from emgctl.errors import EmgctlError
 from emgctl.events import FREE
 from emgctl.storage.profile import Model, Profile
 from emgctl.storage.recording import Recording
-from emgctl.training.trials import Outcome, k_folds, replay
+from emgctl.training.trials import Outcome, Segment, Split, k_folds, replay
 
 N_FOLDS = 5
+MOST_A_FOLD = 4
 WEAK_SHARE = 0.8
 ENOUGH_FREE_S = 20
 
@@ -21,13 +22,22 @@ def held_out_report(
 ) -> dict[str, Any]:
     """Refit without each fold of whole trials, replay that fold through the live pipeline, and `tally` the lot."""
     outcomes: list[Outcome] = []
-    for split in k_folds(recordings, N_FOLDS):
+    for split in map(_thinned, k_folds(recordings, N_FOLDS)):
         try:
             model = fit(split.training())
         except EmgctlError:  # Too little is left to fit on; these trials stay untested.
             continue
         outcomes += replay(replace(profile, model=model), split)
     return tally(outcomes, recordings, profile.gestures)
+
+
+def _thinned(split: Split) -> Split:
+    """At most `MOST_A_FOLD` trials of each gesture, evenly spread, so that a long recording trains soon too."""
+    kept: set[Segment] = set()
+    for label in {segment.cue.label for segment in split.held_out}:
+        own = [segment for segment in split.held_out if segment.cue.label == label]
+        kept.update(own if label == FREE else own[:: -(-len(own) // MOST_A_FOLD)])
+    return replace(split, held_out=[segment for segment in split.held_out if segment in kept])
 
 
 def tally(outcomes: Sequence[Outcome], recordings: Sequence[Recording], gestures: Sequence[str]) -> dict[str, Any]:
