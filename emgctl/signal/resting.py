@@ -29,9 +29,13 @@ class RestFollower:
 
     def correct(self, log_levels: Array, levels: Array) -> None:
         """Lower, in place, the levels that are near a risen rest to the calibration's. Stronger ones stay."""
-        log_levels -= self._excess / (self._knee + np.square(np.square(levels)))
+        if self._risen:
+            log_levels -= self._excess / (self._knee + np.square(np.square(levels)))
 
     def _move_to(self, level: Array) -> None:
         self.level = level
-        self._knee = np.square(np.square(2 * level))
-        self._excess = np.log(np.maximum(level / self._calibrated, 1)) * self._knee
+        ratios = level / self._calibrated
+        self._risen = max(ratios.tolist()) > 1
+        if self._risen:
+            self._knee = np.square(np.square(2 * level))
+            self._excess = np.log(np.maximum(ratios, 1)) * self._knee

@@ -16,6 +16,7 @@ from emgctl.signal.resting import RestFollower
 from emgctl.signal.spans import COUPLING, EARLIEST, N_ROWS, NEWEST, RECENT, SHARPNESS
 
 _NEAR_REST = 0.35  # of the weakest gesture's size
+_STILL = 0.1
 _CLUTTER_WEIGHT = 1.88
 # How far a gesture's usual size follows its strength today.
 _WEAKER_POWER = 0.671
@@ -31,6 +32,7 @@ class Reader:
         self._calibrated_svm = Svm(model.svm)
         self._all_channels = np.ones(len(model.floor))
         self.rest = RestFollower(model.rest, _NEAR_REST * float(model.sizes.min()))
+        self._still, self._no_confidence = _STILL * float(model.sizes.min()), [0.0] * len(model.gestures)
         self.forget()
 
     def forget(self) -> None:
@@ -57,22 +59,27 @@ class Reader:
         """It changes `frames` to allow for a risen rest. `clutter` counts the stray movements of late."""
         log_levels = frames[:, :SHARPNESS]
         levels = np.exp(log_levels) * self.model.floor
-        self.rest.correct(log_levels, levels)
-        kernel = self._svm.kernel(frames.reshape(len(frames), -1).dot(self.model.projection))
-        margins = (kernel.dot(self._weights) + self._intercepts).reshape(len(frames), len(self.sizes), -1).tolist()
         changes = levels - self.rest.level
         np.maximum(levels[:, NEWEST] - levels[:, EARLIEST], 0, out=changes[:, EARLIEST])
         sizes = np.sqrt(np.square(changes).dot(self._all_channels)).tolist()
-        toward_lock = changes.dot(self._lock_direction).tolist()
+        self.rest.correct(log_levels, levels)
+        at_rest = [size[NEWEST] < self._still > size[RECENT] for size in sizes]
+        if not all(at_rest):  # An arm is at rest for most of the day, and the SVM need not be asked.
+            kernel = self._svm.kernel(frames.reshape(len(frames), -1).dot(self.model.projection))
+            outputs = (kernel.dot(self._weights) + self._intercepts).reshape(len(frames), len(self.sizes), -1).tolist()
+            toward_lock = changes[:, NEWEST].dot(self._lock_direction).tolist()
         moments, withheld = [], 1 - 1 / (1 + _CLUTTER_WEIGHT * clutter)
-        for n, (gestures, size) in enumerate(zip(margins, sizes, strict=True)):
-            for against in gestures:
+        for n, size in enumerate(sizes):
+            hop = Hop(frames[n], levels[n], size[NEWEST], size[EARLIEST])
+            if at_rest[n]:
+                moments.append(Moment(self._no_confidence, (), size[RECENT], 0.0, hop))
+                continue
+            for against in (margins := outputs[n]):
                 # What following has added to a gesture counts only on a calm arm, so that work fires no more.
                 if (added := against.pop()) > 0:
                     against[0] -= withheld * added
-            confidences = [0.5 + 0.5 * math.tanh(SLOPE * min(against)) for against in gestures]
-            hop = Hop(frames[n], levels[n], size[NEWEST], size[EARLIEST])
-            moments.append(Moment(confidences, gestures, size[RECENT], toward_lock[n][NEWEST], hop))
+            confidences = [0.5 + 0.5 * math.tanh(SLOPE * min(against)) for against in margins]
+            moments.append(Moment(confidences, margins, size[RECENT], toward_lock[n], hop))
         return moments
 
     def _use(self, model: SpanModel, svm: Svm, lock_strength: float = 1.0) -> None:
