@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-PARTS = ("decision", "start", "live", "memory", "training", "latency")
+PARTS = ("decision", "start", "live", "idle", "memory", "training", "latency")
 
 
 def main() -> None:

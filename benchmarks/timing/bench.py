@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -97,6 +98,11 @@ class Bench:
         if done.returncode:
             raise SystemExit(f"{command[0]} failed:\n{done.stderr}")
         return time.perf_counter() - began
+
+    def command(self, *words: object) -> Program:
+        """Any command, with no terminal and a user folder of its own."""
+        env = {**self.env, "EMGCTL_HOME": tempfile.mkdtemp(dir=self.folder)}
+        return Program([_EMGCTL, *words], {**env, "DISPLAY": self.screen.name} if self.screen else env)
 
     @contextmanager
     def running(self, source: str, rate: int, *flags: str, dry: bool = False) -> Iterator[Program]:

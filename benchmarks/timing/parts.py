@@ -41,7 +41,7 @@ def decision(bench: Bench) -> list[Row]:
                 theirs += bench.peer.call("timed", bench.calibration(rate), first, _TURN_STEPS)
         for statistic, rank in (("median", 50), ("99th percentile", 99)):
             our_ms, their_ms = (1000 * float(np.percentile(side, rank)) if side else None for side in (ours, theirs))
-            share = 0.5 if (rate, rank) == (200, 50) else None
+            share = {(200, 50): 0.25, (200, 99): 0.5}.get((rate, rank))
             rows.append(Row(f"One decision, 8 channels at {name}, {statistic}", "ms", our_ms, their_ms, share=share))
     return rows
 
@@ -82,7 +82,7 @@ def start(bench: Bench) -> list[Row]:
             keys.append(to_key())
     import_s = _median(imports)
     return [
-        Row("Command start to first decision, against `import libemg`", "s", median(events), import_s, share=0.1),
+        Row("Command start to first decision, against `import libemg`", "s", median(events), import_s, share=0.06),
         Row("The same to a real key, with the panel and the hotkeys", "s", _median(keys), import_s),
     ]
 
@@ -108,29 +108,56 @@ def live(bench: Bench) -> list[Row]:
             if not program.running():
                 raise program.failure("ended early")
         cpu = [100 * (program.cpu_s() - cpu_s) / seconds for program, cpu_s in zip(programs, before, strict=True)]
-        resident = [program.resident_mb() for program in programs]
+        resident = [program.resident_mb(with_children=True) for program in programs]
     peer_cpu = peer_mb = None
     if bench.peer:
         bench.peer.answer()
         peer_cpu, peer_mb = cpu[2], resident[2]
     return [
-        Row("Live on `sim`, 8 channels at 200 Hz: share of a core", "%", cpu[0], peer_cpu, below=5),
+        Row("Live on `sim`, 8 channels at 200 Hz: share of a core", "%", cpu[0], peer_cpu, share=0.6),
         Row("Live on a pty board, 8 channels at 1 kHz: share of a core", "%", cpu[1], below=5),
-        Row("Live: resident memory, the larger of the two", "MB", max(resident[:2]), peer_mb, below=120),
+        Row(
+            "Live: resident memory with the watchdog",
+            "MB",
+            max(resident[:2]),
+            peer_mb,
+            below=120,
+        ),
     ]
+
+
+def idle(bench: Bench) -> list[Row]:
+    """What runs all day: a switch on one sensor, and the window in the tray."""
+    path, profile = bench.folder / "switch.csv", bench.folder / "switch.emgctl"
+    write_recording(Arm(channels=1, rate=50).calibration(["flexion"], free_s=0), path)
+    bench.seconds_for(bench.training(path, profile))
+    commands = {"A switch at 50 Hz, pressed now and then": ["run", "scanning", "--source", "sim", "--profile", profile]}
+    if bench.screen:
+        commands["The window in the tray, with no sensor"] = ["gui", "--tray"]
+    rows = []
+    for what, words in commands.items():
+        with bench.command(*words, *["--dry-run"] * (not bench.screen)) as program:
+            time.sleep(2 * _SETTLING_S)
+            before = program.cpu_s(with_children=True)
+            time.sleep(_LIVE_S / 2)
+            if not program.running():
+                raise program.failure("ended early")
+            share = 100 * (program.cpu_s(with_children=True) - before) / (_LIVE_S / 2)
+        rows.append(Row(f"{what}: share of a core", "%", share))
+    return rows
 
 
 def memory(bench: Bench) -> list[Row]:
     readings = []
-    with bench.running("sim:seconds=3600", 200, "--fast") as program:
+    with bench.running("sim:seconds=28800", 200, "--fast") as program:
         while program.running():
             with suppress(OSError):  # It has just ended.
                 readings.append(program.resident_mb())
-            time.sleep(0.05)
+            time.sleep(0.2)
     fifth = len(readings) // 5
     growth_mb = median(readings[-fifth:]) - median(readings[fifth : 2 * fifth])
     return [
-        Row("An hour of signal at full speed: peak memory", "MB", max(readings), below=120),
+        Row("Eight hours of signal at full speed: peak memory", "MB", max(readings), below=120),
         Row("The same: growth from its second fifth to its last", "MB", growth_mb, below=1),
     ]
 
@@ -146,7 +173,7 @@ def training(bench: Bench) -> list[Row]:
     short_s, long_s = theirs or (None, None)
     return [
         Row("Training on 90 s, the whole command", "s", ours[0], short_s, below=5),
-        Row("Training on 900 s", "s", ours[1], long_s),
+        Row("Training on 900 s", "s", ours[1], long_s, share=0.8),
         Row("Training on 900 s, as a multiple of 90 s", "times", ours[1] / ours[0], below=12),
     ]
 

@@ -83,14 +83,21 @@ class Program:
         self._log.seek(0)
         return SystemExit(f"{self._name} {what}:\n{self._log.read()[-2000:].decode(errors='replace')}")
 
-    def cpu_s(self) -> float:
+    def cpu_s(self, *, with_children: bool = False) -> float:
         """User and system time so far, of all its threads."""
-        fields = Path(f"/proc/{self._process.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        stats = [(each / "stat").read_text().rpartition(")")[2].split() for each in self._folders(with_children)]
+        return sum(int(fields[11]) + int(fields[12]) for fields in stats) / os.sysconf("SC_CLK_TCK")
 
-    def resident_mb(self) -> float:
-        pages = int(Path(f"/proc/{self._process.pid}/statm").read_text().split()[1])
+    def resident_mb(self, *, with_children: bool = False) -> float:
+        pages = sum(int((each / "statm").read_text().split()[1]) for each in self._folders(with_children))
         return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+    def _folders(self, with_children: bool) -> list[Path]:
+        folders = [Path(f"/proc/{self._process.pid}")]
+        for status in Path("/proc").glob("[0-9]*/status") if with_children else ():
+            with suppress(OSError):  # It has just ended.
+                folders += [status.parent] * (f"\nPPid:\t{self._process.pid}\n" in status.read_text())
+        return folders
 
     def _drain(self, terminal: int) -> None:
         with suppress(OSError):  # which is how a pty ends
