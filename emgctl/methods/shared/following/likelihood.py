@@ -56,7 +56,8 @@ class Likelihood:
 
     def apart(self, means: Array, counts: Array) -> Array:
         """The mean square between each two groups, in units of noise. Strength and length do not count."""
-        squares = (np.square(means - means[:, None]) / self._noise)[..., 1:-1].mean(axis=2)
+        shape = slice(1, -1) if len(self._noise) > 2 else slice(1)  # One envelope has nothing but its strength.
+        squares = (np.square(means - means[:, None]) / self._noise)[..., shape].mean(axis=2)
         apart: Array = squares / (0.5 + 1 / counts + 1 / counts[:, None])
         return apart
 
