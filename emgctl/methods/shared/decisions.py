@@ -61,7 +61,8 @@ class Decider:
     def retune(self, tuning: Tuning) -> None:
         self.thresholds = thresholds(self._gestures, tuning)
         self.min_hold_s = tuning.min_hold_s or 0.0
-        self.patience: float = self._timing.haste ** -eagerness(tuning)
+        eager = eagerness(tuning)
+        self.patience: float = (self._timing.haste if eager > 0 else Timing.haste) ** -eager
 
     def step(
         self,
