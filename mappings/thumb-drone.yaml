@@ -2,8 +2,11 @@
 #
 #   hold forward for 1 s                       take off
 #   push any way                               fly that way; relax to hover
-#   flick back twice, then hold back for 1 s   land
+#   push back twice , then hold back for 1 s   land
 name: Thumb drone
+
+# A direction takes half a second to start, which lengthens the pause between two flicks.
+sequence_gap: 1.2s
 
 plugins:
   drone:
