@@ -75,7 +75,7 @@ def last_profile() -> str:
         return path
     raise EmgctlError(
         "no profile yet",
-        fix="make one with `emgctl calibrate`. With a Myo or a like band, you can start at once with --profile anyone.",
+        fix="make one with `emgctl calibrate`. To try a Myo first, give --profile anyone, which fits some arms.",
     )
 
 
