@@ -114,8 +114,13 @@ class Odds:
         self._hop_s, self._classified, self._n_gestures = model.hop_s, model.classified, len(model.gestures)
         self._sizes: list[float] = model.sizes[self._classified].tolist()
         self._states, self._style = recipe.states, STATES if recipe.states else PRESSES
+        self._busy_weights = [self._style.busy_weight] * len(self._sizes)
         if recipe.states and len(self._clusters.free_means):
-            self._style = self._style._replace(busy_weight=_TAUGHT_BUSY_WEIGHT)
+            # The gentlest level is measured as the next one is, or its own effort would hold it back.
+            least = sorted(self._sizes)[:2][-1]
+            self._busy_weights = [
+                max(self._style.busy_weight, _TAUGHT_BUSY_WEIGHT * min(usual / least, 1) ** 2) for usual in self._sizes
+            ]
         # A brief effort is the tap if there is one, and is no level.
         self._takes_brief = recipe.tap is None and recipe.value is None
         pace_s, self._restless = self._clusters.pace_s.item(), self._clusters.restless.item()
@@ -171,7 +176,8 @@ class Odds:
         *_, second, best = [-math.inf, *sorted(scores)]
         rivals = [second if score == best else best for score in scores]
         shares = [0.5 + 0.5 * math.tanh((s - max(rival, idle)) / 2) for s, rival in zip(scores, rivals, strict=True)]
-        calms = [1 / (1 + self._style.busy_weight * (self.background / usual) ** 2) for usual in self._sizes]
+        weighted = zip(self._busy_weights, self._sizes, strict=True)
+        calms = [1 / (1 + weight * (self.background / usual) ** 2) for weight, usual in weighted]
 
         since_s = t - decider.ended_at if held is None else 0.0
         weights = self._weights(moment, scores, rivals, idle, calms, held, since_s)
