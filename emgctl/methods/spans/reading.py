@@ -34,6 +34,8 @@ class Reader:
         self.rest = RestFollower(model.rest, _NEAR_REST * float(model.sizes.min()))
         self._still, self._no_confidence = _STILL * float(model.sizes.min()), [0.0] * len(model.gestures)
         self.forget()
+        # A resting arm never reaches the SVM, so arrays that do not fit each other must show now.
+        self._svm.pairwise(np.zeros((1, N_ROWS * len(model.floor))) @ model.projection)
 
     def forget(self) -> None:
         """Read as in calibration."""
