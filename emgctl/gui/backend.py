@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from emgctl.actions import Catalogue
@@ -18,28 +19,28 @@ from emgctl.app.engine import Engine, Observer
 from emgctl.app.remote import naming_the_holder
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
-from emgctl.calibration.choices import preset_of, unused_name
+from emgctl.calibration.choices import preset_of
 from emgctl.calibration.draft import Draft
 from emgctl.calibration.following import drain
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.events import Event, Samples, Stream
 from emgctl.gui import summaries
+from emgctl.gui.dragged import Dragged
 from emgctl.gui.messages import QUICK_COMMANDS, Devices, Fired, Reading, State
 from emgctl.gui.watching import Watched, usual_filter
 from emgctl.mapping.calls import ActionCall
 from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
 from emgctl.mapping.model import Binding, Mapping, commands_in
 from emgctl.methods.registry import find_method
-from emgctl.options import LockRule, Tuning
+from emgctl.options import LockRule
 from emgctl.recognition.channels import match_profile
 from emgctl.recognition.recognizer import switch_levels
 from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.registry import open_source
-from emgctl.storage.home import BUILT_IN, last_source, profile_path, remember
+from emgctl.storage.home import BUILT_IN, last_source, remember
 from emgctl.storage.profile import Profile
-from emgctl.storage.saving import save_change, save_profile
 
 Command = tuple[str, tuple[Any, ...]]
 
@@ -64,8 +65,7 @@ class Backend(Observer):
         self.state = State(resumable=bool(Draft.unfinished()))
         self.source: Source | None = None
         self.profile: Profile | None = None
-        self.dragged: dict[str, float] = {}  # thresholds, which overrule the mapping's
-        self._off_level: float | None = None  # a switch's, once it has been dragged
+        self.dragged = Dragged()
         self._quiet = quiet
         self._commands: deque[Command] = deque()
         self._wake = threading.Event()
@@ -173,37 +173,25 @@ class Backend(Observer):
 
     def adopt(self, profile: Profile) -> None:
         if not self.profile or profile.path != self.profile.path or profile.gestures != self.profile.gestures:
-            self.dragged, self._off_level = {}, None
+            self.dragged = Dragged()
         self.profile = profile
         self.update(profile=summaries.profile_info(profile), output=False, has_trials=False)
         if self.state.mapping:
-            self._load_mapping(str(self.state.mapping.path))
+            self._load_mapping(self.state.mapping.path)
         # A ready mapping for other gestures gives way to the preset's. The user's own stays, with its mistake.
         ready = ready_mappings()
         unfit = self.state.mapping and self.state.mapping.error and self.state.mapping.path in ready.values()
         if unfit and (suited := preset_of(profile).mapping) in ready:
-            self._load_mapping(str(ready[str(suited)]))
-
-    def keep_followed(self) -> None:
-        """Make what the run has learnt about this arm a profile of the user's own."""
-        try:
-            if not self._engine:
-                raise EmgctlError("nothing has been learnt yet", fix="connect your band, and make some gestures.")
-            saved = save_profile(self._engine.recognizer.followed_profile(), profile_path(unused_name()))
-        except EmgctlError as error:  # The run goes on, and keeps what it has.
-            self.post(Finding.of(error, "warning"))
-            return
-        self.post(Finding("ok", f"it is saved as your profile “{saved.path.stem}”"))
-        self.submit("use_profile", str(saved.path))
+            self._load_mapping(ready[str(suited)])
 
     def use_mapping(self, name: str) -> None:
         self.update(output=False)
-        self._load_mapping(name)
+        self._load_mapping(find_mapping(name))
 
     def mapping_saved(self, name: str) -> None:
         """The window has changed the mapping. The engine reloads by itself, but not another file or another lock."""
         before = self._mapping
-        self._load_mapping(name)
+        self._load_mapping(find_mapping(name))
         if not (after := self._mapping):
             self.submit("set_output", False)
         elif not before or (before.path, before.lock) != (after.path, after.lock):
@@ -219,14 +207,14 @@ class Backend(Observer):
 
     def set_threshold(self, gesture: str, threshold: float) -> None:
         if self._engine and gesture in self.state.thresholds:
-            self.dragged[gesture] = threshold
-            self._engine.retune(self._own_tuning())
+            self.dragged.thresholds[gesture] = threshold
+            self._engine.retune(self.dragged.tuning)
             self.update(thresholds=self._thresholds())
 
     def set_off_level(self, share: float) -> None:
         if self._engine:
-            self._off_level = share
-            self._engine.retune(self._own_tuning())
+            self.dragged.off_level = share
+            self._engine.retune(self.dragged.tuning)
 
     def event(self, event: Event) -> None:
         self.post(event)
@@ -294,8 +282,8 @@ class Backend(Observer):
             unexpected = Finding("problem", f"unexpected {type(error).__name__}", f"{error}.")
             self.post(Finding.of(error) if isinstance(error, EmgctlError) else unexpected)
 
-    def _load_mapping(self, name: str) -> None:
-        path, self._mapping = find_mapping(name), None
+    def _load_mapping(self, path: Path) -> None:
+        self._mapping = None
         names = (self.profile.gestures, self.profile.followable) if self.profile else (None, None)
         try:
             self._take_mapping(load_mapping(str(path), self._bus.catalogue, *names))
@@ -307,13 +295,10 @@ class Backend(Observer):
         lock = lock_in_force(self.profile, mapping) if self.profile else mapping.lock_over(LockRule())
         self.update(mapping=summaries.mapping_info(mapping, lock), thresholds=self._thresholds())
 
-    def _own_tuning(self) -> Tuning:
-        return Tuning(thresholds=dict(self.dragged), off_level=self._off_level)
-
     def _thresholds(self) -> dict[str, float]:
         if not self.profile:
             return {}
-        tuning = tuning_in_force(self.profile, self._mapping, self._own_tuning())
+        tuning = tuning_in_force(self.profile, self._mapping, self.dragged.tuning)
         needed = find_method(self.profile.method).thresholds(self.profile.model, tuning)
         return dict(zip(self.profile.gestures, needed, strict=True))
 
@@ -352,7 +337,7 @@ class Backend(Observer):
             self.update(output=False)
             self.post(Finding.of(cannot_point(), "warning"))
             mapping = None
-        settings = RunSettings(dry_run=not self.state.output, remember=not self._quiet, tuning=self._own_tuning())
+        settings = RunSettings(dry_run=not self.state.output, remember=not self._quiet, tuning=self.dragged.tuning)
         try:
             return Engine(
                 self.state.source,
@@ -382,7 +367,7 @@ class Backend(Observer):
 
     def _run(self, engine: Engine) -> None:
         with ExitStack() as exits:
-            exits.callback(self._save_thresholds)
+            exits.callback(self._save_dragged)
             exits.callback(self.update, running=False)
             exits.callback(setattr, self, "_engine", None)
             self._engine, self._reading = exits.enter_context(engine), None
@@ -399,16 +384,14 @@ class Backend(Observer):
             )
             engine.run()
 
-    def _save_thresholds(self) -> None:
-        def retuned(profile: Profile) -> Profile:
-            moved = {gesture: value for gesture, value in self.dragged.items() if gesture in profile.gestures}
-            return replace(profile, tuning=Tuning(thresholds=moved, off_level=self._off_level).over(profile.tuning))
-
-        if not (old := self.profile) or retuned(old).tuning == old.tuning:
+    def _save_dragged(self) -> None:
+        if not (old := self.profile):
             return
-        # Copies for such small changes would push out those that matter.
-        savable = old.path and old.path not in BUILT_IN.values()
-        new = save_change(old, retuned, keep_copy=False).profile if savable else retuned(old)
+        try:
+            new = self.dragged.saved_in(old)
+        except EmgctlError as error:  # Raising would end every later run in the same way.
+            self.post(Finding("warning", error.message, error.cause, "what you dragged holds until the window closes."))
+            new = self.dragged.applied_to(old)
         if new.model is old.model:
             self.profile = new
         else:  # Something else has changed the file meanwhile.

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from emgctl.calibration import guide, plan
-from emgctl.calibration.choices import Choices, own_preset, preset_of
+from emgctl.calibration.choices import Choices, own_preset, preset_of, unused_name
 from emgctl.calibration.draft import Draft
 from emgctl.calibration.following import follow
 from emgctl.calibration.practice import Practice
@@ -15,13 +15,13 @@ from emgctl.errors import EmgctlError
 from emgctl.gui import summaries
 from emgctl.gui.backend import Backend, Interrupted
 from emgctl.gui.messages import Task
-from emgctl.options import LockRule, Tuning
+from emgctl.options import LockRule
 from emgctl.simulation.arm import Arm
 from emgctl.sources.base import Source, SourceRequest
-from emgctl.storage.home import remember
+from emgctl.storage.home import profile_path, remember
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording
-from emgctl.storage.saving import save_change
+from emgctl.storage.saving import save_change, save_profile
 from emgctl.training.adding import add
 from emgctl.training.fit import train
 from emgctl.training.sync import sync
@@ -88,10 +88,22 @@ class CalibratingBackend(Backend):
             title = f"the mapping “{mapping.path.stem}” does not fit the gestures that are left"
             self.post(Finding("warning", title, fix="edit it under Mappings, or choose another."))
 
+    def keep_followed(self) -> None:
+        """Make what the run has learnt about this arm a profile of the user's own."""
+        try:
+            if not self._engine:
+                raise EmgctlError("nothing has been learnt yet", fix="connect your band, and make some gestures.")
+            saved = save_profile(self._engine.recognizer.followed_profile(), profile_path(unused_name()))
+        except EmgctlError as error:  # The run goes on, and keeps what it has.
+            self.post(Finding.of(error, "warning"))
+            return
+        self.post(Finding("ok", f"it is saved as your profile “{saved.path.stem}”"))
+        self.submit("use_profile", str(saved.path))
+
     def practise(self) -> None:
         self.update(has_trials=False)
         with self._cued("practice") as source:
-            game = Practice(self._own_profile(), source.stream, Tuning(thresholds=self.dragged))
+            game = Practice(self._own_profile(), source.stream, self.dragged.tuning)
 
             def show(prompt: Prompt) -> None:
                 self._show(replace(prompt, upcoming=None))  # The next prompt must be a surprise.

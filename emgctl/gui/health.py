@@ -5,7 +5,8 @@ import time
 import numpy as np
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QWidget
 
-from emgctl.diagnosis.signal import Finding, check_signal
+from emgctl.diagnosis.finding import Finding
+from emgctl.diagnosis.signal import check_signal
 from emgctl.events import Stream
 from emgctl.gui.history import History
 from emgctl.gui.widgets import Note, Scrolled, card, column, label, meter, row

@@ -27,9 +27,8 @@ _RELEASE_WAIT_S = 30.0  # A drone may have to land.
 
 
 def usual_backend(post: Post, **options: bool) -> "Backend":
-    from emgctl.gui.calibrating_backend import (
-        CalibratingBackend,  # It takes seconds to import, and the window need not wait.
-    )
+    # It takes seconds to import, and the window need not wait.
+    from emgctl.gui.calibrating_backend import CalibratingBackend
 
     return CalibratingBackend(post, **options)
 

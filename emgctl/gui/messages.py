@@ -56,7 +56,7 @@ class ProfileInfo:
 class BindingInfo:
     text: str  # the trigger as it is written in the file
     trigger: Trigger
-    how: str  # the gesture is made, in words
+    how: str  # how the gesture is made, in words
     does: str
 
 

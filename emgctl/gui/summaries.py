@@ -95,7 +95,7 @@ def _binding_info(binding: Binding) -> BindingInfo:
         "triple": "triple",
         "pause": f"after a pause of {trigger.time_s:g} s",
         "follow": _SWINGS.get(trigger.name, "as it changes"),
-    }.get(trigger.kind, binding.text)
+    }[trigger.kind]
     return BindingInfo(binding.text, trigger, how, ", then ".join(map(_step, binding.steps)))
 
 

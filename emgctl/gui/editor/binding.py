@@ -22,7 +22,6 @@ from emgctl.mapping.editing import Data
 from emgctl.mapping.triggers import USUAL_TIMES_S
 
 _USUAL_GESTURES = ("flexion", "extension", "close", "open")  # offered while there is no profile
-_AS_WRITTEN = ""
 # For each way to make a gesture: its words, and how a mapping writes it.
 _WAYS = {
     "start": ("Once", "{gesture}"),
@@ -108,16 +107,13 @@ class BindingDialog(QDialog):
 
     def _show_trigger(self) -> None:
         gestures = list(self._file.gestures or _USUAL_GESTURES)
-        ways = {way: words for way, (words, _) in _WAYS.items()}
         way, name, second = "start", gestures[0], gestures[0]
         if self._binding:
             trigger = self._binding.trigger
             way = "double" if trigger.second == trigger.name else trigger.kind
             name, second = trigger.name, trigger.second or second
             self.time.setText(f"{trigger.time_s:g}s" if trigger.time_s else "")
-            if way not in ways:
-                way, ways[_AS_WRITTEN] = _AS_WRITTEN, self._binding.text
-        self.way.offer(ways, way)
+        self.way.offer({each: words for each, (words, _) in _WAYS.items()}, way)
         self.second.offer({each: each for each in gestures}, second)
         self._offer_gestures(name)
         self.way.currentIndexChanged.connect(lambda _: self._show_way())
@@ -137,7 +133,6 @@ class BindingDialog(QDialog):
         way = self.way.currentData()
         if (way == "follow") != self._following:
             self._offer_gestures()
-        self.gesture.setEnabled(way != _AS_WRITTEN)
         self._form.setRowVisible(self.time, way in USUAL_TIMES_S)
         self._form.setRowVisible(self.second, way == "sequence")
         self.time.setPlaceholderText(f"{USUAL_TIMES_S.get(way, 0):g}s")
@@ -145,8 +140,7 @@ class BindingDialog(QDialog):
             step.set_analogue(way in ("while", "follow"))
 
     def _trigger_text(self) -> str:
-        if (way := self.way.currentData()) == _AS_WRITTEN and self._binding:
-            return self._binding.text
+        way = self.way.currentData()
         gesture, second = (
             f'"{name}"' if " " in name else name for name in (self.gesture.currentData(), self.second.currentData())
         )

@@ -118,7 +118,7 @@ class Setup(QWidget):
 
     def _show_rig(self) -> None:
         preset, stream = self._preset, self._state.stream
-        n_channels = len(stream.emg) if stream and not self._state.source.startswith("sim") else preset.channels or 8
+        n_channels = len(stream.emg) if stream and not self._state.simulated else preset.channels or 8
         self._placement.set_rig(preset.name, n_channels)
         self._safety.tell(safety_note(self._state.source))
         on_band = n_channels > 2 >= (preset.channels or 0)
