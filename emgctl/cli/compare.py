@@ -61,6 +61,8 @@ def _train_command(args: argparse.Namespace, files: Sequence[str], method: str) 
         "--channels": args.channels and ",".join(map(str, args.channels)),
         "--columns": args.columns and ",".join(map(str, args.columns)),
         "--relabel": args.relabel and ",".join(f"{old}={new}" for old, new in args.relabel.items()),
+        "--samples-per-row": args.samples_per_row > 1 and str(args.samples_per_row),
+        "--sheet": args.part,
         "--method": method,
     }
     for flag, value in options.items():

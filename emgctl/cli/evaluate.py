@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     flags.check_shared(args)
     profile, preset = Profile.load(args.profile) if args.profile else None, flags.preset(args)
     method = preset.choose(args.method)
-    people = flags.read(args.recordings, args)
+    people = flags.read(args.recordings, args, profile.stream if profile else None)
     recordings, test = list(chain(*people)), list(chain(*flags.read(args.test or [], args)))
 
     from emgctl.cli.scoring import document, sections  # Slow to import, so mistakes above are reported first.

@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from emgctl.events import Samples, Stream
 from emgctl.recognition.channels import pick_columns
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.reconnecting import LONGEST_GAP_S
+from emgctl.storage.folder import user_path
 from emgctl.storage.kinds import check_replaceable
 from emgctl.storage.streaming import RecordingFile
 from emgctl.system.held_keys import held_keys
@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.seconds == 0 or (args.fast and args.seconds is None):
         args.usage_error("give --seconds a length above 0")
-    path = Path(args.output).expanduser()
+    path = user_path(args.output)
     check_replaceable(path, "recording")
     if path.is_file() and path.stat().st_size and not args.overwrite:
         raise EmgctlError(f"{path} exists", fix="give -o another name, or add --overwrite.")

@@ -1,6 +1,5 @@
 """Finds a mapping, and reads it into the model. Every mistake is an EmgctlError with its place."""
 
-import os
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,7 @@ from emgctl.mapping.parameters import read_parameters
 from emgctl.mapping.steps import StepReader
 from emgctl.mapping.triggers import Vocabulary
 from emgctl.options import DEFAULT_GAP_S, LockRule, Tuning, pattern_time
-from emgctl.storage.folder import home
+from emgctl.storage.folder import home, user_path
 
 ONLY_LAYER = "main"
 _UNLOCKS_ONLY = Parameter("unlocks_only", bool)
@@ -49,7 +48,7 @@ def original_of(path: Path) -> Path | None:
 
 
 def find_mapping(path_or_name: str) -> Path:
-    path = Path(os.path.expanduser(path_or_name))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    path = user_path(path_or_name)
     if path.exists() and not path.is_dir():
         return path
     named = named_mappings()

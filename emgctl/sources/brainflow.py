@@ -18,6 +18,7 @@ from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.options import split_option, unusable
 from emgctl.sources.ports import open_port
 from emgctl.sources.reconnecting import ReconnectingSource
+from emgctl.storage.folder import user_path
 
 _POLL_S = 0.01  # BrainFlow has no read that waits.
 _BUFFER_S = 60
@@ -91,7 +92,7 @@ class _Board:
         self.stream = Stream.numbered(request.rate or float(self.layout["sampling_rate"]), len(self.inputs))
         self.rows_in_file = None
         if self.name == "playback":
-            options["file"] = str(Path(options["file"]).expanduser())
+            options["file"] = str(user_path(options["file"]))
             self.rows_in_file = _count_rows(Path(options["file"]), self.kind, self.layout["num_rows"])
         self.parameters = api.BrainFlowInputParams()
         vars(self.parameters).update(options)

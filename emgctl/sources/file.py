@@ -4,7 +4,6 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from emgctl.errors import EmgctlError
 from emgctl.events import Samples
@@ -12,6 +11,7 @@ from emgctl.options import ReadOptions, parse_numbers
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.sources.options import split_option, unusable
 from emgctl.sources.pacing import Pacer
+from emgctl.storage.folder import user_path
 from emgctl.storage.reader import read_recording
 from emgctl.storage.recording import Recording
 
@@ -30,7 +30,7 @@ def _read(request: SourceRequest) -> Recording:
     if not request.argument:
         raise EmgctlError("the source names no file", fix="write it like file:recording.csv.")
     name, *parts = re.split(rf",\s*(?=(?:{'|'.join(_OPTIONS)})=)", request.argument)
-    if parts and os.path.exists(_path(request.argument)):  # noqa: PTH110 (Path.exists raises for an impossible name)
+    if parts and os.path.exists(user_path(request.argument)):  # noqa: PTH110 (Path.exists raises for an impossible name)
         name, parts = request.argument, []
     options = replace(request.reading, rate=request.rate)
     if request.expected:
@@ -38,16 +38,11 @@ def _read(request: SourceRequest) -> Recording:
     for part in parts:
         options = _with_option(options, part)
     try:
-        return read_recording(_path(name), options)
+        return read_recording(user_path(name), options)
     except EmgctlError as error:
         if flag := re.search(rf"--({'|'.join(_OPTIONS)})\b", error.fix):  # The window and scripts have no flags.
             error.fix += f" Or put that in the source, as in file:PATH,{flag[1]}={_OPTIONS[flag[1]]}"
         raise
-
-
-def _path(name: str) -> Path:
-    """A shell leaves a ~ alone when it comes after "file:"."""
-    return Path(name).expanduser() if name.startswith("~/") else Path(name)
 
 
 def _with_option(options: ReadOptions, part: str) -> ReadOptions:

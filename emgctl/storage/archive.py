@@ -151,7 +151,7 @@ def _profile(
 
 
 def _without_unset(fields: dict[str, Any], *optional: str) -> dict[str, Any]:
-    return {key: value for key, value in fields.items() if value or key not in optional}
+    return {key: value for key, value in fields.items() if value is not None or key not in optional}
 
 
 def _calibration(entry: Mapping[str, Any], archive: zipfile.ZipFile, path: Path) -> Calibration:

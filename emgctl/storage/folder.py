@@ -1,4 +1,4 @@
-"""Where the user's own folder is. It stands apart from `home`, so that finding a mapping does not import numpy."""
+"""The user's own folders. They stand apart from `home.py`, so that finding a mapping does not import numpy."""
 
 import os
 from pathlib import Path
@@ -10,3 +10,8 @@ def home() -> Path:
     import platformdirs
 
     return platformdirs.user_data_path("emgctl", appauthor=False)
+
+
+def user_path(text: str) -> Path:
+    """A path with its ~ expanded, which a shell leaves alone inside a word such as "file:~/talk.csv"."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser raises for an unknown user)

@@ -8,6 +8,7 @@ from pathlib import Path
 from emgctl.errors import EmgctlError, did_you_mean, printable
 from emgctl.storage.atomic import replacing
 from emgctl.storage.folder import home as home
+from emgctl.storage.folder import user_path
 from emgctl.storage.kinds import PROFILE_SUFFIX, kind_of
 from emgctl.storage.local_sources import is_local
 from emgctl.storage.profile_data import ProfileData
@@ -21,7 +22,7 @@ def profile_path(name: str, *, dots_in_names: bool = False) -> Path:
 
     With `dots_in_names`, only a profile's own suffix makes a path.
     """
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    path = user_path(name)
     has_suffix = path.suffix == PROFILE_SUFFIX if dots_in_names else path.suffix
     return path if has_suffix or path.name != name else home() / "profiles" / f"{name}{PROFILE_SUFFIX}"
 
@@ -45,7 +46,7 @@ def name_profile(path: Path) -> None:
 
 def find_profile(name: str) -> Path:
     """The file that a user means: that path, else their profile of that name, NAME.emgctl here, or a built-in."""
-    here = Path(os.path.expanduser(name))  # noqa: PTH111
+    here = user_path(name)
     named = named_profiles() if Path(name).name == name else {}
     own = named.get(name)
     if here.is_file() and (own is None or kind_of(here) == "profile"):

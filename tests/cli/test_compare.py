@@ -1,6 +1,9 @@
 import json
 import shlex
 
+import numpy as np
+from scipy.io import savemat
+
 from emgctl.cli import main
 from emgctl.methods.windows.classifiers import CLASSIFIERS
 from emgctl.storage.profile import Profile
@@ -14,25 +17,8 @@ PAIR = ("flexion", "extension")
 def test_every_classifier_is_ranked_and_the_printed_command_trains_the_best(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     write_recording(calibration(PAIR, repeats=4, free_s=0, channels=4), tmp_path / "my $cues.csv")
-    assert (
-        main(
-            [
-                "compare",
-                "my $cues.csv",
-                "--folds",
-                "2",
-                "--channels",
-                "1,3",
-                "--jobs",
-                "1",
-                "--html",
-                "a.html",
-                "--relabel",
-                "flexion=wave in",
-            ]
-        )
-        == 0
-    )
+    words = 'compare "my $cues.csv" --folds 2 --channels 1,3 --jobs 1 --html a.html --relabel "flexion=wave in"'
+    assert main(shlex.split(words)) == 0
     lines = capsys.readouterr().out.splitlines()
     ranked = [line.split()[0] for line in lines if "% ±" in line]
     assert sorted(ranked) == sorted(["default", *CLASSIFIERS])
@@ -58,3 +44,15 @@ def test_people_are_compared_within_and_across_in_parallel(tmp_path):
         assert row["fit_ms"] > 0
         assert row["train"] == f"emgctl train one.csv --method {row['method']} -o chosen"
     assert "6 of 6" in done.stderr
+
+
+def test_the_printed_command_reads_the_file_as_the_comparison_did(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    cues = calibration(PAIR, repeats=4, free_s=0, channels=4)
+    samples = cues.samples[: len(cues.samples) // 2 * 2].reshape(-1, 8)
+    labels = np.select([cues.labels == name for name in PAIR], [1, 2])[: 2 * len(samples) : 2]
+    savemat("cues.mat", {"first": samples, "second": samples[:, :2], "labels": labels})
+    reading = ["--rate", "200", "--samples-per-row", "2", "--matrix", "first"]
+    assert main(["compare", "cues.mat", *reading, "--method", "lda", "--folds", "2", "--jobs", "1"]) == 0
+    assert main(shlex.split(capsys.readouterr().out.splitlines()[-1])[1:]) == 0
+    assert len(Profile.load("chosen").picked) == 4

@@ -10,6 +10,7 @@ import pytest
 
 from emgctl.cli import main
 from emgctl.storage.writer import write_recording
+from emgctl.training.fit import train
 from support.arm import calibration
 from support.system import emgctl
 
@@ -63,6 +64,15 @@ def test_a_person_is_a_file_or_a_whole_folder(tmp_path, capsys):
     assert main(["evaluate", "first", "second.csv", "--people", "--method", "lda", "--jobs", "1", "--json"]) == 0
     splits = json.loads(capsys.readouterr().out)["splits"]
     assert [(split["name"], split["trials"]) for split in splits] == [("first", 8), ("second.csv", 4)]
+
+
+def test_a_profile_is_tested_on_a_table_whose_unused_last_sensor_is_dead(tmp_path, capsys):
+    train([calibration(PAIR, repeats=3, free_s=0, channels=5)], channels=[1, 2]).save(tmp_path / "me.emgctl")
+    later = calibration(PAIR, repeats=3, free_s=0, channels=5, seed=1)
+    np.savetxt("later.txt", np.column_stack([later.samples * [1, 1, 1, 1, 0], later.labels]), "%s", ",")
+    words = ["later.txt", "--profile", "me.emgctl", "--rate", "200", "--label-column", "6", "--json"]
+    assert main(["evaluate", *words]) == 0
+    assert json.loads(capsys.readouterr().out)["trials"] == 6
 
 
 def test_the_report_never_replaces_a_recording(tmp_path, capsys):

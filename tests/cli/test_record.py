@@ -40,3 +40,8 @@ def test_it_replaces_a_file_only_when_told_to(tmp_path):
     assert path.read_text() == "precious"
     emgctl(*words, "sim", "--overwrite")
     assert read_recording(path).seconds == 1
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_name(tmp_path):
+    emgctl("record", "--source", "sim", "--seconds", "1", "--fast", "-o", "~take1.csv", cwd=tmp_path)
+    assert read_recording(tmp_path / "~take1.csv").seconds == 1

@@ -43,6 +43,11 @@ def test_a_saved_profile_gives_the_same_events_and_keeps_its_recording(saved):
     np.testing.assert_array_equal(again.calibrations[0].recording().samples, calibration().samples)
 
 
+def test_an_off_level_of_zero_is_saved(saved):
+    replace(Profile.load(saved), tuning=Tuning(off_level=0.0)).save(saved)
+    assert Profile.load(saved).tuning.off_level == 0
+
+
 def test_the_file_is_json_arrays_and_recordings(saved):
     with zipfile.ZipFile(saved) as archive:
         assert json.loads(archive.read("profile.json"))["format"] == 1

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emgctl.cli import arguments
 from emgctl.errors import import_extra
+from emgctl.events import Stream
 from emgctl.storage.kinds import check_replaceable
 from emgctl.storage.reader import read_recordings
 from emgctl.storage.recording import Recording
@@ -44,6 +45,6 @@ def preset(args: argparse.Namespace) -> Preset:
     return load_preset(args.preset) if args.preset else Preset("")
 
 
-def read(names: Sequence[str], args: argparse.Namespace) -> list[list[Recording]]:
-    """The recordings in each file or folder."""
-    return read_recordings(map(Path, names), arguments.read_options(args))
+def read(names: Sequence[str], args: argparse.Namespace, expected: Stream | None = None) -> list[list[Recording]]:
+    """The recordings in each file or folder. `expected` is the signal of the profile that they are for."""
+    return read_recordings(map(Path, names), arguments.read_options(args, expected))
