@@ -41,6 +41,11 @@ def listed(names: Iterable[object], last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 channel" or "8 channels"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` is most likely a misspelling of."""
     by_folded = {name.casefold(): name for name in known}

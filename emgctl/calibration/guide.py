@@ -8,10 +8,11 @@ import numpy as np
 
 from emgctl.calibration import plan
 from emgctl.calibration.choices import Choices, preset_of
+from emgctl.calibration.cueing import Show, follow
 from emgctl.calibration.draft import Draft
-from emgctl.calibration.following import Show, follow
 from emgctl.calibration.session import CueSession
-from emgctl.diagnosis.signal import Finding, check_effort, check_signal
+from emgctl.diagnosis.finding import Finding
+from emgctl.diagnosis.signal import check_effort, check_signal, only_columns
 from emgctl.errors import EmgctlError
 from emgctl.events import Samples, Stream
 from emgctl.recognition.channels import match_columns
@@ -40,9 +41,7 @@ def check(source: Source, choices: Choices, show: Show) -> list[Finding]:
     _, rest, effort = (recording.samples[run.start : run.end] for run in recording.runs())
     if len(choices.resolved().gestures) == 1:
         effort = _strongest_part(effort, rest, watched, round(_TWITCH_S * source.stream.rate))
-    # The checks pass over motion channels. Calling the unchosen ones that keeps the others' numbers.
-    names = tuple(name if n in watched else "acc_unused" for n, name in enumerate(source.stream.channels))
-    stream = Stream(source.stream.rate, names)
+    stream = only_columns(source.stream, watched)
     findings = [*check_signal(rest, stream), *check_effort(rest, effort, stream)]
     return list({finding.title: finding for finding in findings}.values())
 

@@ -39,6 +39,12 @@ class Step:
     def is_gesture(self) -> bool:
         return self.label not in NOT_GESTURES
 
+    @property
+    def title(self) -> str:
+        if self.new_posture:
+            return "move your arm"
+        return {REST: "relax", "": "relax", FREE: "everyday movement"}.get(self.label, self.label)
+
 
 def signal_check(preset: Preset) -> list[Step]:
     """A fist works every muscle of the forearm. Someone with only one gesture may have no fist to make."""
@@ -57,6 +63,12 @@ def calibration(
     steps = _trials(preset, {name: preset.cues.repeats - done[name] for name in preset.gestures}, shuffler)
     steps += _everyday(preset.cues.free_s, free_s)
     return _settled(steps) if steps else []
+
+
+def length_in_words(preset: Preset, steps: Sequence[Step]) -> str:
+    """What to say before a calibration of these steps, which begins with the check of the signal."""
+    seconds = sum(step.seconds for step in (*signal_check(preset), *steps))
+    return f"It takes {seconds:.0f} s." + " Have a pen and paper at hand." * bool(preset.cues.free_s)
 
 
 def redo(preset: Preset, gesture: str) -> list[Step]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from emgctl.calibration.effort import EffortMeter, TrialJudge
 from emgctl.calibration.plan import Step
-from emgctl.events import FREE, REST, Samples, Stream
+from emgctl.events import REST, Samples, Stream
 from emgctl.signal.filters import Array
 from emgctl.storage.recording import Recording
 
@@ -27,12 +27,6 @@ class Prompt:
     progress: float  # through all the steps, from 0 to 1
     effort: float  # from 0 to 1
     note: str  # why the last trial will be asked for again
-
-    @property
-    def title(self) -> str:
-        if self.step.new_posture:
-            return "move your arm"
-        return {REST: "relax", "": "relax", FREE: "everyday movement"}.get(self.step.label, self.step.label)
 
 
 class CueSession:

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from emgctl.calibration import guide, plan
 from emgctl.calibration.choices import Choices, unused_name
+from emgctl.calibration.cueing import check_can_follow
 from emgctl.calibration.draft import Draft
-from emgctl.calibration.following import check_can_follow
 from emgctl.cli import arguments
 from emgctl.cli.cues import ask, cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
 from emgctl.cli.report import print_report, print_saved
-from emgctl.errors import EmgctlError, printable
+from emgctl.errors import EmgctlError, counted, printable
 from emgctl.safety import SAFETY_RULE, needs_safety_rule
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.storage.home import profile_path
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         if draft:
             draft.check_fits(source.stream, draft.takes())
         if steps := plan.calibration(preset, draft.takes() if draft else ()):
-            _introduce(source, choices, preset, sum(step.seconds for step in (*plan.signal_check(preset), *steps)))
+            _introduce(source, choices, preset, steps)
             _check_signal(source, choices)
         saved = _record_and_train(source, draft or Draft.begin(choices))
         print_report(saved.profile)
@@ -106,9 +106,9 @@ def _resumed(args: argparse.Namespace) -> tuple[Choices, Draft]:
     return choices, replace(draft, choices=choices)
 
 
-def _introduce(source: Source, choices: Choices, preset: Preset, seconds: float) -> None:
+def _introduce(source: Source, choices: Choices, preset: Preset, steps: list[plan.Step]) -> None:
     n_channels = len(choices.watched(source.stream))
-    say(f"Calibrating {n_channels} channel{'s' * (n_channels > 1)} at {source.stream.rate:g} Hz on {choices.source}.")
+    say(f"Calibrating {counted(n_channels, 'channel')} at {source.stream.rate:g} Hz on {choices.source}.")
     if preset.placement and (choices.preset or n_channels == preset.channels):
         say(f"Electrodes: {preset.placement}")
     if n_channels == 1 and not (choices.preset or choices.gestures):
@@ -118,9 +118,8 @@ def _introduce(source: Source, choices: Choices, preset: Preset, seconds: float)
     for name, instruction in preset.gestures.items():
         say(f"  {name:<{width}}  {instruction}")
     say()
-    pen = " Have a pen and paper at hand." if preset.cues.free_s else ""
     how = "each gesture firmly" if len(preset.gestures) > 1 else "the gesture"
-    say(f"Make {how} when its name shows, and relax in between. It takes {seconds:.0f} s.{pen}")
+    say(f"Make {how} when its name shows, and relax in between. {plan.length_in_words(preset, steps)}")
     wait_for_enter("Press Enter to begin with a check of the signal.")
 
 

@@ -6,7 +6,7 @@ import sys
 from contextlib import redirect_stdout
 
 from emgctl.bus import Bus
-from emgctl.errors import printable
+from emgctl.errors import counted, printable
 from emgctl.mapping.effects import effects
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.review import review
@@ -40,14 +40,10 @@ def run(args: argparse.Namespace) -> int:
         )
     for remark in review(mapping, mapping.lock_over(profile_lock)):
         print(remark)
-    bindings = _counted(sum(len(layer.bindings) for layer in mapping.layers.values()), "binding")
-    print(printable(f"{mapping.name}: ok, {bindings} in {_counted(len(mapping.layers), 'layer')}."))
+    bindings = counted(len(mapping.bindings), "binding")
+    print(printable(f"{mapping.name}: ok, {bindings} in {counted(len(mapping.layers), 'layer')}."))
     for sentence in effects(mapping, catalogue):
         print(printable(sentence))
     if args.profile is None:
         print("Add --profile to check the names of the gestures too.")
     return 0
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -12,7 +12,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from emgctl.calibration.following import Show
+from emgctl.calibration.cueing import Show
 from emgctl.calibration.session import Prompt
 from emgctl.errors import printable
 from emgctl.events import FREE
@@ -65,8 +65,8 @@ class _Lines:
         if prompt.note and prompt.note != self._note:
             say(prompt.note)
         if prompt.number != self._number:
-            words = f"next: {prompt.upcoming.label}" if prompt.upcoming else prompt.step.instruction
-            say(f"{prompt.progress:4.0%}  {prompt.title} for {prompt.step.seconds:.3g} s ({words})")
+            words = f"next: {prompt.upcoming.title}" if prompt.upcoming else prompt.step.instruction
+            say(f"{prompt.progress:4.0%}  {prompt.step.title} for {prompt.step.seconds:.3g} s ({words})")
         self._number, self._note = prompt.number, prompt.note
 
 
@@ -83,10 +83,7 @@ class _Panel:
 
 def _drawn(prompt: Prompt) -> Group:
     step, upcoming = prompt.step, prompt.upcoming
-    if upcoming:
-        words = f"Next: {'everyday movement' if upcoming.label == FREE else upcoming.label}. {upcoming.instruction}."
-    else:
-        words = f"{step.instruction}."
+    words = f"Next: {upcoming.title}. {upcoming.instruction}." if upcoming else f"{step.instruction}."
     bars = Table.grid(padding=(0, 2))
     for name, share, figure in (
         ("  time left", prompt.left_s / step.seconds, f"{prompt.left_s:.1f} s"),
@@ -95,7 +92,7 @@ def _drawn(prompt: Prompt) -> Group:
     ):
         bars.add_row(name, ProgressBar(1, share, _BAR_WIDTH, complete_style="cyan", finished_style="cyan"), figure)
     active = step.is_gesture or step.label == FREE or step.new_posture
-    title = f"   {printable(prompt.title).upper()}   " if active else printable(prompt.title)
+    title = f"   {printable(step.title).upper()}   " if active else printable(step.title)
     return Group(
         Text.assemble("\n  ", (title, "bold reverse green" if active else "bold")),
         Text(f"  {printable(words)}\n"),

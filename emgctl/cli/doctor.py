@@ -15,7 +15,7 @@ from emgctl.diagnosis.devices import check_devices
 from emgctl.diagnosis.examination import FLEX, Examination
 from emgctl.diagnosis.finding import Finding
 from emgctl.diagnosis.system import TEST_TEXT, check_system, try_output
-from emgctl.errors import EmgctlError, printable
+from emgctl.errors import EmgctlError, counted, printable
 from emgctl.events import REST
 from emgctl.sources.base import SourceRequest
 from emgctl.storage.home import last_source, usual_source
@@ -53,8 +53,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps([asdict(finding) for finding in findings]))
     else:
-        problems, warnings = counts["problem"], counts["warning"]
-        print(f"\n{problems} problem{'s' * (problems != 1)}, {warnings} warning{'s' * (warnings != 1)}.")
+        print(f"\n{counted(counts['problem'], 'problem')}, {counted(counts['warning'], 'warning')}.")
     return 1 if counts["problem"] else 0
 
 

@@ -36,7 +36,7 @@ class KeyboardArm:
 
     def learn(self, mapping: Mapping) -> str:
         """Give a key to each gesture and value of the mapping. Returns the instructions."""
-        bindings = [binding for layer in mapping.layers.values() for binding in layer.bindings]
+        bindings = mapping.bindings
         triggers = [binding.trigger for binding in bindings if binding.trigger.kind != "follow"]
         gestures = dict.fromkeys(name for trigger in triggers for name in (trigger.name, trigger.second) if name)
         ranges = {

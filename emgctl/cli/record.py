@@ -11,7 +11,7 @@ import numpy as np
 
 from emgctl.cli import arguments, fingers
 from emgctl.cli.opening import open_any_source
-from emgctl.errors import EmgctlError, listed, printable
+from emgctl.errors import EmgctlError, counted, listed, printable
 from emgctl.events import Samples, Stream
 from emgctl.recognition.channels import pick_columns
 from emgctl.sources.base import Source, SourceRequest
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
             source.cue(args.label)
         labeller = _by_keys(args.keys, source, exits) if args.keys else lambda samples: [(samples, args.label or "")]
         with RecordingFile(path, stream, labelled=bool(args.label or args.keys)) as file:
-            _tell(f"Recording {len(columns)} channel{'s' * (len(columns) > 1)} at {stream.rate:g} Hz. Ctrl-C stops it.")
+            _tell(f"Recording {counted(len(columns), 'channel')} at {stream.rate:g} Hz. Ctrl-C stops it.")
             recorder = _Recorder(source, file, columns, labeller)
             try:
                 recorder.run(math.inf if args.seconds is None else round(args.seconds * stream.rate))

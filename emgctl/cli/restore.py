@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from emgctl.cli import arguments
-from emgctl.errors import EmgctlError, listed, printable
+from emgctl.errors import EmgctlError, counted, listed, printable
 from emgctl.storage.earlier import MOST_COPIES, Earlier
 from emgctl.storage.home import find_profile, last_profile, profile_path
 from emgctl.storage.profile import Profile
@@ -46,5 +46,4 @@ def _described(copy: Path) -> str:
         profile = Profile.load(copy)
     except EmgctlError:
         return f"{replaced}  damaged"
-    count = len(profile.calibrations)
-    return f"{replaced}  {listed(profile.gestures)}, from {count} recording{'s' * (count != 1)}"
+    return f"{replaced}  {listed(profile.gestures)}, from {counted(len(profile.calibrations), 'recording')}"

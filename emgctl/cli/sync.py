@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from emgctl.calibration import guide
-from emgctl.calibration.following import check_can_follow
+from emgctl.calibration.cueing import check_can_follow
 from emgctl.cli import arguments
 from emgctl.cli.cues import cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source

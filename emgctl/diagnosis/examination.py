@@ -10,10 +10,10 @@ import numpy as np
 
 from emgctl.app.remote import naming_the_holder
 from emgctl.diagnosis.finding import Finding
-from emgctl.diagnosis.signal import Kind, check_effort, check_signal, describe_kind, signal_kind
+from emgctl.diagnosis.signal import Kind, check_effort, check_signal, describe_kind, only_columns, signal_kind
 from emgctl.diagnosis.timing import Heard, check_timing, listen
-from emgctl.errors import EmgctlError
-from emgctl.events import NOT_GESTURES, REST, Samples, Stream
+from emgctl.errors import EmgctlError, counted
+from emgctl.events import NOT_GESTURES, REST, Samples
 from emgctl.methods.registry import find_method
 from emgctl.recognition.channels import match_columns, pick_columns
 from emgctl.signal.rates import check_fast_enough
@@ -77,7 +77,7 @@ class Examination:
                 columns = list(match_columns(self.profile, source.stream, self.channels).values())
             except EmgctlError as error:
                 yield Finding.of(error)
-        stream = _only(source.stream, columns)
+        stream = only_columns(source.stream, columns)
         if self.profile and not stream.emg:
             return  # It uses motion alone.
         if stream.emg:
@@ -109,12 +109,7 @@ class Examination:
 
 def _opened(spec: str, source: Source) -> Finding:
     count, status = len(source.stream.emg), f" ({source.status})" if source.status else ""
-    return Finding("ok", f"{spec} gives {count} channel{'s' * (count != 1)} at {source.stream.rate:g} Hz{status}")
-
-
-def _only(stream: Stream, columns: Sequence[int]) -> Stream:
-    """The other columns are named as motion, which the checks pass over, so that channels keep their numbers."""
-    return replace(stream, channels=tuple(name if n in columns else "acc_" for n, name in enumerate(stream.channels)))
+    return Finding("ok", f"{spec} gives {counted(count, 'channel')} at {source.stream.rate:g} Hz{status}")
 
 
 def _by_label(recording: Recording) -> tuple[Samples, Samples | None]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Literal
 
 import numpy as np
@@ -12,8 +13,6 @@ from emgctl.signal.filters import Array
 from emgctl.signal.health import HUM_SHARE, LARGEST, RAIL_SHARE, WINDOW_S, MainsMeter
 from emgctl.signal.rates import LOWEST_FULL_HZ, LOWEST_HZ, too_slow
 from emgctl.storage.recording import Recording
-
-__all__ = ["Finding", "Kind", "check_effort", "check_signal", "describe_kind", "signal_kind"]
 
 Kind = Literal["raw", "envelope"]
 
@@ -31,6 +30,11 @@ _RAILS = [
 ]
 _POWER_FIX = "run the laptop on its battery with nothing else plugged in, or use a USB isolator."
 _RAILED_FIX = "check the reference electrode, the leads and the solder joints, or lower the gain."
+
+
+def only_columns(stream: Stream, columns: Collection[int]) -> Stream:
+    """The other columns are named as motion, which the checks pass over, so that channels keep their numbers."""
+    return Stream(stream.rate, tuple(name if n in columns else "acc_" for n, name in enumerate(stream.channels)))
 
 
 def check_signal(samples: Samples, stream: Stream) -> list[Finding]:

@@ -20,8 +20,8 @@ from emgctl.app.remote import naming_the_holder
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
 from emgctl.calibration.choices import preset_of
+from emgctl.calibration.cueing import drain
 from emgctl.calibration.draft import Draft
-from emgctl.calibration.following import drain
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.events import Event, Samples, Stream

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from emgctl.calibration import guide, plan
 from emgctl.calibration.choices import Choices, own_preset, preset_of, unused_name
+from emgctl.calibration.cueing import follow
 from emgctl.calibration.draft import Draft
-from emgctl.calibration.following import follow
 from emgctl.calibration.practice import Practice
 from emgctl.calibration.session import Prompt
 from emgctl.diagnosis.finding import Finding

@@ -8,7 +8,6 @@ from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import QWidget
 
 from emgctl.calibration.session import Prompt
-from emgctl.events import FREE
 from emgctl.gui.hands import GestureDrawing
 from emgctl.gui.theme import Theme
 from emgctl.gui.widgets import CENTRE, Drawing, button, card, column, label, meter, pen, row, sentence
@@ -58,15 +57,14 @@ class CueView(QWidget):
 
     def show_prompt(self, prompt: Prompt) -> None:
         step, upcoming = prompt.step, prompt.upcoming
-        self.title.setText(sentence(prompt.title))
+        self.title.setText(sentence(step.title))
         self._instruction.setText(step.instruction)
         self._hand.set_gesture(step.label)
         self._countdown.left_s, self._countdown.total_s = prompt.left_s, step.seconds
         self._countdown.update()
         self._next_hand.setVisible(upcoming is not None)
         self._next_hand.set_gesture(upcoming.label if upcoming else "")
-        name = upcoming and ("everyday movement" if upcoming.label == FREE else upcoming.label)
-        self._next.setText(f"Next: {name}" if name else "")
+        self._next.setText(f"Next: {upcoming.title}" if upcoming else "")
         self._effort.setValue(round(1000 * prompt.effort))
         self._progress.setValue(round(1000 * prompt.progress))
         self._note.setText(prompt.note)

@@ -54,8 +54,7 @@ def profile_info(profile: Profile) -> ProfileInfo:
 
 def mapping_info(mapping: Mapping, lock: LockRule) -> MappingInfo:
     layers = {name: [_binding_info(each) for each in layer.bindings] for name, layer in mapping.layers.items()}
-    bindings = [each for layer in mapping.layers.values() for each in layer.bindings]
-    locking = (each.text for each in bindings if Lock() in each.steps and each.trigger.name not in mapping.lacking)
+    locking = (b.text for b in mapping.bindings if Lock() in b.steps and b.trigger.name not in mapping.lacking)
     return MappingInfo(mapping.path, layers, tuple(mapping.plugins), next(locking, ""), tuple(review(mapping, lock)))
 
 

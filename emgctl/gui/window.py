@@ -9,7 +9,7 @@ from PySide6.QtGui import QCloseEvent, QIcon, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QPushButton, QStackedWidget
 
 from emgctl.diagnosis.finding import Finding
-from emgctl.errors import EmgctlError, listed
+from emgctl.errors import EmgctlError, counted, listed
 from emgctl.gui import theme
 from emgctl.gui.history import History
 from emgctl.gui.inputs import TickBox
@@ -318,5 +318,5 @@ def _summary(state: State) -> str:
     kind, _, argument = state.source.partition(":")
     name = {"sim": "Simulated arm", "file": Path(argument).name}.get(kind, state.source)
     count = len(state.stream.emg)
-    parts = [name, f"{count} channel{'s' * (count != 1)} at {state.stream.rate:g} Hz"]
+    parts = [name, f"{counted(count, 'channel')} at {state.stream.rate:g} Hz"]
     return " · ".join([*parts, *([state.mapping.path.stem] if state.mapping else [])])

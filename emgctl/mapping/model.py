@@ -148,14 +148,18 @@ class Mapping:
     ready: bool = False  # it is a ready mapping or the user's copy of one, and so was written for no one profile
 
     @property
+    def bindings(self) -> list[Binding]:
+        """Those of every layer."""
+        return [binding for layer in self.layers.values() for binding in layer.bindings]
+
+    @property
     def gestures(self) -> set[str]:
-        triggers = [binding.trigger for layer in self.layers.values() for binding in layer.bindings]
+        triggers = [binding.trigger for binding in self.bindings]
         return {name for each in triggers if each.kind != "follow" for name in (each.name, each.second) if name}
 
     @cached_property
     def followed(self) -> set[str]:
-        triggers = [binding.trigger for layer in self.layers.values() for binding in layer.bindings]
-        return {trigger.name for trigger in triggers if trigger.kind == "follow"}
+        return {binding.trigger.name for binding in self.bindings if binding.trigger.kind == "follow"}
 
     @cached_property
     def points(self) -> bool:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from emgctl.errors import EmgctlError
+from emgctl.errors import EmgctlError, counted
 from emgctl.events import Samples, Stream
 from emgctl.sources.base import Source
 
@@ -131,5 +131,4 @@ def _close(link: Source) -> None:
 
 
 def _shape(stream: Stream) -> str:
-    count = len(stream.channels)
-    return f"{count} channel{'s' * (count != 1)} at {stream.rate:g} Hz"
+    return f"{counted(len(stream.channels), 'channel')} at {stream.rate:g} Hz"

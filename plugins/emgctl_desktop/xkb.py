@@ -63,7 +63,7 @@ def layouts_of(groups: Iterable[Keysyms]) -> list[Layout]:
 
 
 def read_keymap(text: bytes) -> list[Keysyms]:
-    """The layouts in a keymap, or with no text those of the system's default one. None if it cannot be read."""
+    """The layouts in a keymap, or with no text those of the system's default one. Empty if it cannot be read."""
     if not (library := _library()) or not (context := library.xkb_context_new(0)):
         return []
     if text:

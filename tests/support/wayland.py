@@ -15,7 +15,7 @@ from jeepney.wrappers import unwrap_msg
 
 from emgctl.system.wayland import Connection
 from support.system import need
-from support.x11 import running, wait_for
+from support.x11 import Transcript, running, wait_for
 
 _NOBODY = 65534
 _UNPRIVILEGED = {"user": _NOBODY, "group": _NOBODY, "extra_groups": []} if os.geteuid() == 0 else {}
@@ -105,12 +105,8 @@ class Desktop:
             yield window
 
 
-class Window:
-    def __init__(self, path):
-        self._path = path
-
-    def said(self):
-        return self._path.read_bytes().decode(errors="replace")
+class Window(Transcript):
+    """What wev has printed."""
 
     def _keys(self):
         pattern = r"key: serial: (\d+); time: \d+; key: (\d+); state: (\d).*\n +sym: (\S+) .*utf8: '((?s:.*?))'\n"

@@ -128,7 +128,7 @@ class Screen:
     def terminal(self, folder):
         """A real xterm with the focus. It ignores events made with XSendEvent."""
         need("xterm", "xterm")
-        terminal = Terminal(folder / "typed")
+        terminal = Transcript(folder / "typed")
         script = 'stty raw -echo && echo "$WINDOWID" > "$0.window" && exec cat > "$0"'
         window = terminal.path.with_suffix(".window")
         command = ["xterm", "-u8", "-e", "sh", "-c", script, str(terminal.path)]
@@ -141,16 +141,17 @@ class Screen:
             yield terminal
 
 
-class Terminal:
+class Transcript:
+    """A file in which a program notes the input that it gets. In a terminal, Enter is "\\r"."""
+
     def __init__(self, path):
         self.path = path
 
-    def received(self):
-        """What the program in the terminal has read. Enter is "\\r"."""
+    def said(self):
         return self.path.read_bytes().decode(errors="replace")
 
     def expect(self, text):
-        wait_for(self.received, text)
+        wait_for(self.said, text)
 
 
 class InputLog:

@@ -123,8 +123,7 @@ class Setup(QWidget):
         self._safety.tell(safety_note(self._state.source))
         on_band = n_channels > 2 >= (preset.channels or 0)
         self._where.setText(BAND if on_band or not preset.placement else preset.placement)
-        seconds = sum(step.seconds for step in (*plan.signal_check(preset), *plan.calibration(preset)))
-        words = f"It takes {seconds:.0f} s." + " Have a pen and paper at hand." * bool(preset.cues.free_s)
+        words = plan.length_in_words(preset, plan.calibration(preset))
         self._length.setText(words if self._state.source else "Connect a source first.")
         self.start.setEnabled(bool(self._state.source) and self._mistake.isHidden())
 

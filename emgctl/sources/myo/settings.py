@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from emgctl.errors import EmgctlError
+from emgctl.errors import EmgctlError, counted
 from emgctl.sources.base import SourceRequest
 from emgctl.sources.myo.protocol import N_ELECTRODES
 from emgctl.sources.options import split_option, unusable
@@ -44,7 +44,7 @@ def parse_settings(request: SourceRequest) -> Settings:
     n_bands = int(chosen.get("bands", 2 if named > 1 or calibrated_on_two else 1))
     if named > n_bands:
         raise EmgctlError(
-            f"myo is given {named} ports or addresses for {n_bands} armband{'s' * (n_bands > 1)}",
+            f"myo is given {named} ports or addresses for {counted(n_bands, 'armband')}",
             fix="name one for each armband; two armbands are the most.",
         )
     vibrate, filtered, count_gaps = (chosen.get(name) != "no" for name in ("vibrate", "filter", "gaps"))

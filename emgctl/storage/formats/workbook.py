@@ -8,7 +8,7 @@ import sys
 import zipfile
 from typing import NamedTuple
 
-from emgctl.errors import EmgctlError, listed
+from emgctl.errors import EmgctlError, counted, listed
 from emgctl.options import ReadOptions
 from emgctl.storage.formats.contents import Contents, check_bytes, no_samples
 from emgctl.storage.formats.delimited import read_text
@@ -82,4 +82,4 @@ def _only_long(sheets: list[_Sheet], name: str) -> _Sheet:
 
 
 def _listed(sheets: list[_Sheet]) -> str:
-    return listed(f'"{sheet.name}" ({sheet.rows} row{"s" * (sheet.rows != 1)})' for sheet in sheets[:20])
+    return listed(f'"{sheet.name}" ({counted(sheet.rows, "row")})' for sheet in sheets[:20])
