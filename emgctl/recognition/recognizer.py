@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -98,9 +97,11 @@ class Recognizer:
 
     def feed(self, samples: ArrayLike) -> list[Event]:
         """The events that these further samples, (time, channels), bring. A lost sample is a row of NaN."""
-        block = self._columns_of(np.asarray(samples, dtype=np.float64))
+        block = np.asarray(samples, np.float64)
+        if block.shape[1:] != (len(self._stream.channels),):
+            block = self._fitted(block)
         self._n_fed += len(block)
-        hops = self._hops.process(block)
+        hops = self._hops.process(block.take(self._columns, 1))
         events: list[Event] = []
         try:
             for first in range(0, len(hops), _BATCH_HOPS):
@@ -137,16 +138,17 @@ class Recognizer:
         return replace(profile, model=model, calibrations=(), report={}, path=None, revision=Revision())
 
     def _judge(self, hops: Array, events: list[Event]) -> None:
-        hops, conditions = self._health.process(hops)
-        hop, rate, done = hops.shape[1], self._stream.rate, 0
-        times = [(self._n_judged + hop * n - 1) / rate for n in range(1, len(hops) + 1)]
-        self._n_judged += hop * len(hops)
-        for condition, run in groupby(conditions):
-            first, done = done, done + len(list(run))
-            events += self._note(times[first], condition)
+        hops, runs = self._health.process(hops)
+        hop, rate, first = hops.shape[1], self._stream.rate, 0
+        for condition, end in runs:
+            before, self._n_judged = self._n_judged, self._n_judged + hop * (end - first)
+            times = [last / rate for last in range(before + hop - 1, self._n_judged, hop)]
+            if condition is not GOOD or self._fault:
+                events += self._note(times[0], condition)
             if condition is GOOD:
-                for n, step in enumerate(self._detector.steps(hops[first:done], times[first:done]), first):
-                    events += self._gate.step(times[n], step, partial(self._health.suspect, n))
+                for n, step in enumerate(self._detector.steps(hops[first:end], times)):
+                    events += self._gate.step(times[n], step, partial(self._health.suspect, first + n))
+            first = end
 
     def _note(self, t: float, condition: Condition) -> list[Event]:
         """The events for a change between a good signal and a bad one."""
@@ -170,7 +172,8 @@ class Recognizer:
         self._columns = np.array([match[n] for n in self._profile.model.columns])
         self._stream = stream
 
-    def _columns_of(self, samples: Array) -> Array:
+    def _fitted(self, samples: Array) -> Array:
+        """Samples that are not in the stream's shape, if they can be read all the same."""
         if samples.ndim == 1 and (len(self._stream.channels) == 1 or not len(samples)):
             samples = samples.reshape(-1, len(self._stream.channels))
         undecided = not (self._stream_given or self._n_fed)
@@ -181,7 +184,7 @@ class Recognizer:
                 f"samples of shape {samples.shape} do not fit the profile",
                 fix=f"give an array of (time, {len(self._stream.channels)} channels).",
             )
-        return samples.take(self._columns, axis=1)
+        return samples
 
     def _checked(self, tuning: Tuning) -> Tuning:
         for gesture in tuning.thresholds:

@@ -1,4 +1,8 @@
-"""Causal filtering, one hop at a time."""
+"""Causal filtering, one hop at a time.
+
+A live hop is so small that it pays by the numpy call, and three times over for a call that broadcasts. So here and in
+the later stages, a constant is given the shape of one hop's data.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +10,13 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 NO_FILTER = np.array([[1.0, 0, 0, 1, 0, 0]])  # as second-order sections
+_SPARE_STEPS = 128
+
+
+def weighted(weights: Array, stack: Array) -> Array:
+    """`weights @ stack`, for a stack of matrices, with each result as one row. For a stack of one, `dot` is quicker."""
+    products: Array = weights.dot(stack[0]) if len(stack) == 1 else weights @ stack
+    return products.reshape(len(stack), -1)
 
 
 class Hops:
@@ -42,7 +53,7 @@ class SosFilter:
         if not len(hops):
             return hops
         if self._offset is None:
-            self._offset = hops[0, 0].copy()
+            self._offset = np.tile(hops[0, 0], (1, self._hop, 1))
             self._input_and_state = np.zeros((len(self._matrix), hops.shape[2]))
         filtered = hops - self._offset
         work, hop = self._input_and_state, self._hop
@@ -72,15 +83,23 @@ class Sliding:
 
     def __init__(self, length: int) -> None:
         self._length = length
-        self._history: Array | None = None
+        self._rows: Array = np.empty((0, 0))
+        self._end = 0
 
     def process(self, rows: Array, step: int = 1) -> Array:
         """(rows, columns) to (rows / step, length, columns): one window at the end of every `step` rows."""
-        if self._history is None:
-            lead = rows[:step]
-            self._history = np.tile(lead, (self._length // step + 1, 1))[-self._length :]
-        joined = np.concatenate([self._history, rows])
-        self._history = joined[-self._length :]
-        if len(rows) == step:
-            return self._history[None]
-        return np.lib.stride_tricks.sliding_window_view(joined, self._length, axis=0)[step::step].swapaxes(1, 2)
+        if self._end + len(rows) > len(self._rows):
+            self._make_room(rows, step)
+        start = self._end
+        self._end = end = start + len(rows)
+        self._rows[start:end] = rows
+        return self._windows[start + step - self._length : end + 1 - self._length : step]
+
+    def _make_room(self, rows: Array, step: int) -> None:
+        """In a new array, so that the windows handed out stay as they are."""
+        length, n_columns = self._length, rows.shape[1]
+        past = self._rows[: self._end] if self._end else np.tile(rows[:step], (length // step + 1, 1))
+        self._rows, self._end = np.empty((length + max(len(rows), _SPARE_STEPS * step), n_columns)), length
+        self._rows[:length] = past[-length:]
+        shape, strides = (len(self._rows) - length + 1, length, n_columns), self._rows.strides
+        self._windows: Array = np.ndarray(shape, np.float64, self._rows, strides=(strides[0], *strides))

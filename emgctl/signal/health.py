@@ -4,6 +4,7 @@ import re
 import sys
 from collections import deque
 from collections.abc import Mapping
+from operator import gt
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ _CHANGES_TWICE_RUNNING = re.compile(rb"(.)(?!\1)(.)(?!\2).", re.DOTALL)
 _RAIL_GLANCE = 12
 _CREEPING_STEPS = 3.5  # of the converter
 _TONES_AND_MEAN = np.array([[1.0, 1, 0, 0, 0], [0, 0, 1, 1, 0], [0, 0, 0, 0, 1]])
+_BOTH_TONES = np.array([1.0, 1, 1, 1, 0])
 
 # Each completes "Channel 3 ..." or "The signal ...".
 REMEDIES = {
@@ -91,6 +93,15 @@ class MainsMeter:
         sums = _TONES_AND_MEAN @ (parts * parts)
         return np.maximum(sums[..., 0, :], sums[..., 1, :]), self._mean @ (shifted * shifted) - sums[..., 2, :]
 
+    def drowned(self, window: Array, share: float, least: Array) -> int | None:
+        """The channel with the strongest tone that is above both this share of its variance and its `least`."""
+        parts = self._basis.dot(window)
+        if not any(map(gt, _BOTH_TONES.dot(parts * parts).tolist(), least.tolist())):  # as is nearly always so
+            return None
+        tone, variance = self.powers(window)
+        drowned = tone > np.maximum(share * variance, least)
+        return int((tone * drowned).argmax()) if np.count_nonzero(drowned) else None
+
 
 class HealthMonitor:
     """Judges each hop. A fault stands until the signal has been good for RECOVERY_S."""
@@ -112,20 +123,21 @@ class HealthMonitor:
         self._check_every = max(1, int(CHECK_EVERY_S * rate / hop + 1e-6))
         self._sliding = Sliding(max(hop * self._check_every + 1, self._window.length + round(LOOP_S * rate)))
         self._pasts: Array = np.empty((0, 0, n_channels))
+        self._digest, self._by_column = b"", [slice(n, None, n_channels) for n in range(n_channels)]
         self._bridged = max(1, round(BRIDGED_S * rate))
         self._lost: deque[tuple[int, int]] = deque()  # which hop, and how many samples
         self._still: dict[int, int] = {}  # by column, for how many samples
         self._graces_s = [0.0] * n_channels
         self._silent: list[int] = []  # the columns that stand still, and may
         self._silent_by_hop: list[list[int]] = []
-        self._fault: Condition | None = None
+        self._condition = GOOD
         self._n_hops = self._recovers_at = 0
 
     def stall(self) -> Condition:
         return self._declare(Condition("stalled"))
 
-    def process(self, hops: Array) -> tuple[Array, list[Condition]]:
-        """The hops with their gaps filled in, and the condition at each."""
+    def process(self, hops: Array) -> tuple[Array, list[tuple[Condition, int]]]:
+        """The hops with their gaps filled in, and each run of one condition with the hop before which it ends."""
         rows = hops.reshape(-1, hops.shape[2])
         good = None if np.vdot(rows, rows) < LARGEST**2 else np.abs(hops) < LARGEST
         if good is not None:
@@ -133,37 +145,45 @@ class HealthMonitor:
             rows = fill_gaps(rows, last)
             hops = rows.reshape(hops.shape)
         self._pasts = self._sliding.process(rows, self._hop)
-        conditions, self._silent_by_hop = [], []
+        runs: list[tuple[Condition, int]] = []
+        self._silent_by_hop = []
         for n in range(len(hops)):
             self._n_hops += 1
             found = None if good is None else self._gaps(good[n])
             if self._n_hops % self._check_every == 0:
                 found = self._check(self._pasts[n], found)
+            before = self._condition
             if found:
                 self._declare(found)
             elif self._n_hops > self._recovers_at:
-                self._fault = None
-            conditions.append(self._fault or GOOD)
+                self._condition = GOOD
+            if n and self._condition is not before:
+                runs.append((before, n))
             self._silent_by_hop.append(self._silent)
-        return hops, conditions
+        runs.append((self._condition, len(hops)))
+        return hops, runs
 
     def suspect(self, n: int) -> bool:
         """Whether hop `n` of the last batch may be the beginning of a fault. Asked only before something fires."""
         limits, glimpse = self._limits, self._pasts[n, -self._glimpse.length :]
-        tone, variance = self._glimpse.powers(glimpse[None])
+        if self._glimpse.drowned(glimpse, HUM_SHARE, self._hum_power) is not None:
+            return True
         newest = glimpse[-1]
         outside = (newest < limits.low) | (newest > limits.high)
+        if not np.count_nonzero(outside | (newest == glimpse[-2])):
+            return False
         extreme = (glimpse == glimpse.max(axis=0)) | (glimpse == glimpse.min(axis=0))
         loud = (newest < limits.quiet_low) | (newest > limits.quiet_high)
         stuck = (glimpse[len(glimpse) // 2 :] == newest).all(axis=0) & loud & (limits.still_s <= 1.5 * WINDOW_S)
         swinging = outside & extreme[len(glimpse) // 2 :].all(axis=0)
         stuck[self._silent_by_hop[n]] = swinging[self._silent_by_hop[n]] = False
-        return bool((stuck | swinging | ((tone > HUM_SHARE * variance) & (tone > self._hum_power))).any())
+        return bool((stuck | swinging).any())
 
     def _declare(self, fault: Condition) -> Condition:
-        self._fault = self._fault or fault
+        if self._condition is GOOD:
+            self._condition = fault
         self._recovers_at = self._n_hops + round(RECOVERY_S * self._rate / self._hop)
-        return self._fault
+        return self._condition
 
     def _gaps(self, good: NDArray[np.bool_]) -> Condition | None:
         lost = ~good.any(axis=1)
@@ -179,13 +199,17 @@ class HealthMonitor:
     def _check(self, past: Array, found: Condition | None) -> Condition | None:
         # One byte a sample, a string a channel: runs and repeats are then cheap string searches.
         # The factor spreads whole numbers over all their bits, and the sum makes one zero of two.
-        digest = ((past * np.pi + 0.0).view(np.uint64) * _SCRAMBLE).view(np.uint8)[:, _TOP_BYTE::8].T.tobytes()
-        histories = [digest[start : start + len(past)] for start in range(0, len(digest), len(past))]
+        new = past[-self._hop * self._check_every :] if self._digest else past
+        fresh = ((new * np.pi + 0.0).view(np.uint64) * _SCRAMBLE).tobytes()[_TOP_BYTE::8]
+        self._digest = digest = self._digest[len(fresh) :] + fresh
+        histories = [digest[column] for column in self._by_column]
         still = self._stillness(histories, past)
         if found or still or self._n_hops * self._hop < self._window.length:
             return found or still
         window = past[-self._window.length :]
-        return self._hum(window) or self._repeats(histories, window)
+        if (column := self._window.drowned(window, self._window.hum_share, self._hum_power)) is not None:
+            return Condition("hum", column)
+        return self._repeats(histories, window)
 
     def _stillness(self, histories: list[bytes], past: Array) -> Condition | None:
         since_last = self._hop * self._check_every
@@ -220,11 +244,6 @@ class HealthMonitor:
         if crept and ever_still:
             return np.inf if value <= limits.quiet_high[column] else STEADY_S
         return 0.0
-
-    def _hum(self, window: Array) -> Condition | None:
-        tone, variance = self._window.powers(window)
-        drowned = tone > np.maximum(self._window.hum_share * variance, self._hum_power)
-        return Condition("hum", int((tone * drowned).argmax())) if np.count_nonzero(drowned) else None
 
     def _repeats(self, histories: list[bytes], window: Array) -> Condition | None:
         """Samples sent twice, a buffer going round, a copy of another channel, or a swing from rail to rail."""

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from emgctl.signal.filters import Array
+from emgctl.signal.spans import SPANS_S
 
 EVERY_S = 0.2
 RISE_S = 15.0  # the time to rise by a factor of e; it falls twice as fast, which tracks the quietest third
@@ -19,6 +20,7 @@ class RestFollower:
 
     def __init__(self, calibrated: Array, near: float) -> None:
         self._calibrated, self._near = calibrated, near
+        self._by_span = np.tile(np.arange(len(calibrated)), (len(SPANS_S), 1))
         self._move_to(calibrated)
 
     def observe(self, level: Array, seconds: float) -> None:
@@ -28,14 +30,19 @@ class RestFollower:
         self._move_to(self.level * np.where(change > 0, math.exp(rise), math.exp(-2 * step)))
 
     def correct(self, log_levels: Array, levels: Array) -> None:
-        """Lower, in place, the levels that are near a risen rest to the calibration's. Stronger ones stay."""
+        """Lower, in place, those of (spans, channels) that are near a risen rest to the calibration's."""
         if self._risen:
-            log_levels -= self._excess / (self._knee + np.square(np.square(levels)))
+            squares = levels * levels
+            log_levels -= self._excess / (self._knee + squares * squares)
 
     def _move_to(self, level: Array) -> None:
         self.level = level
+        self.listed: list[float] = level.tolist()
         ratios = level / self._calibrated
         self._risen = max(ratios.tolist()) > 1
         if self._risen:
-            self._knee = np.square(np.square(2 * level))
-            self._excess = np.log(np.maximum(ratios, 1)) * self._knee
+            knee = (level + level) ** 4
+            self._knee, self._excess = (
+                knee.take(self._by_span),
+                (np.log(np.maximum(ratios, 1)) * knee).take(self._by_span),
+            )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgctl.signal.filters import Array, Sliding, SosFilter
+from emgctl.signal.filters import Array, Sliding, SosFilter, weighted
 
 HOP_S = 0.025
 # From and to, in seconds ago. The earlier spans tell an onset from a release.
@@ -59,8 +59,7 @@ class HopPowers:
         both = np.concatenate((signal, signal - np.concatenate((self._last, signal[:-1]))), 1)
         self._last = signal[-1:]
         products = both.take(self._left, 1) * both.take(self._right, 1)
-        powers: Array = self._mean @ products.reshape(len(hops), len(self._mean), -1)
-        return powers
+        return weighted(self._mean, products.reshape(len(hops), len(self._mean), -1))
 
 
 class SpanFeatures:
@@ -77,11 +76,11 @@ class SpanFeatures:
         for weights, (near, far) in zip(self._weights, edges, strict=True):
             weights[length - far : length - near] = 1 / (far - near)
         self._sliding = Sliding(length)
-        self._scale = 1 / np.concatenate([floor**2, floor**2, floor * np.roll(floor, -1)])
+        self._scale = 1 / np.concatenate([floor**2, floor**2, floor * np.roll(floor, -1)])[None]
         places = np.arange(len(edges) * 3 * n).reshape(len(edges), 3, n)
         self._logged = np.concatenate([places[:, 0].ravel(), places[RECENT, 1]])
         self._products = places[RECENT, 2]
-        # All but the products is linear in the logs, so one matrix does it: a live hop pays by the numpy call.
+        # All but the products is linear in the logs, so one matrix does it.
         half = np.eye(n) / 2
         mix = np.zeros((SHARPNESS + 1, n, N_ROWS, n))
         for row in range(SHARPNESS + 1):
@@ -92,7 +91,7 @@ class SpanFeatures:
 
     def process(self, powers: Array) -> Array:
         """(hops, 3 * channels) to (hops, N_ROWS, channels)."""
-        spans = (self._weights @ self._sliding.process(powers * self._scale)).reshape(len(powers), -1)
+        spans = weighted(self._weights, self._sliding.process(powers * self._scale))
         frames: Array = np.log1p(spans.take(self._logged, 1)).dot(self._mix).reshape(len(powers), N_ROWS, -1)
         coupling = frames[:, COUPLING]
         np.multiply(np.exp(coupling), spans.take(self._products, 1), coupling)

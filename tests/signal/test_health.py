@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from emgctl import Recognizer
 from emgctl.events import Stream
 from emgctl.options import LockRule
-from emgctl.signal.health import HealthLimits, HealthMonitor
+from emgctl.signal.health import GOOD, HealthLimits, HealthMonitor
 from emgctl.storage.writer import write_recording
 from emgctl.training.fit import train
 from support import faults
@@ -119,8 +120,10 @@ def envelope_alarms(readings, *, lowest=1, resting=(1, 1), still_at_rest_s=np.in
     n = readings.shape[1]
     limits = HealthLimits(lowest, 800, resting[0] - 2, resting[1] + 2, still_at_rest_s, 0.2, np.inf, 1)
     monitor = HealthMonitor(Stream.numbered(100, n), 1, {k: np.full(n, float(v)) for k, v in limits._asdict().items()})
-    conditions = monitor.process(readings[:, None])[1]
-    return [(t / 100, condition.state) for t, condition in enumerate(conditions) if condition.bad][:1], monitor
+    runs = monitor.process(readings[:, None])[1]
+    return [(end / 100, condition.state) for (_, end), (condition, _) in pairwise([(GOOD, 0), *runs]) if condition.bad][
+        :1
+    ], monitor
 
 
 WAVERING = np.random.default_rng(0).integers(30, 60, 150).tolist()

@@ -58,22 +58,27 @@ class RestKeeper:
 
     def process(self, hops: Array) -> tuple[Array, list[int]]:
         """Filtered (hops, hop, channels) as at the calibration's rest, and the hops with which a jump was noticed."""
-        parts, jumps, done = [], [], 0
-        while done < len(hops):
-            part = hops[done : (done := min(len(hops), done + self._group - self._n_pending))]
-            parts.append(part if self._applied is self._calibrated else self._corrected(part))
-            self._pending.append(part)
-            self._n_pending += len(part)
-            if self._n_pending == self._group:
-                group, self._pending, self._n_pending = np.concatenate(self._pending).reshape(-1, hops.shape[2]), [], 0
-                level = (
-                    group.sum(axis=0) / len(group)
-                    if self._envelope
-                    else np.sqrt((group * group).sum(axis=0) / len(group))
-                )
-                if self._observe(level):
-                    jumps.append(done - 1)
-        return parts[0] if len(parts) == 1 else np.concatenate(parts), jumps
+        room = self._group - self._n_pending
+        if len(hops) <= room:
+            return self._take(hops), [room - 1] if len(hops) == room and self._jumped() else []
+        parts, jumps = [], []
+        for end in range(room, len(hops) + self._group, self._group):
+            parts.append(self._take(hops[max(0, end - self._group) : end]))
+            if end <= len(hops) and self._jumped():
+                jumps.append(end - 1)
+        return np.concatenate(parts), jumps
+
+    def _take(self, hops: Array) -> Array:
+        self._pending.append(hops)
+        self._n_pending += len(hops)
+        return hops if self._applied is self._calibrated else self._corrected(hops)
+
+    def _jumped(self) -> bool:
+        """Observe the group that has just been completed."""
+        group = np.concatenate(self._pending).reshape(-1, len(self._rest))
+        self._pending, self._n_pending = [], 0
+        mean = np.add.reduce(group if self._envelope else group * group) / len(group)
+        return self._observe(mean if self._envelope else np.sqrt(mean))
 
     def _corrected(self, hops: Array) -> Array:
         if self._envelope:

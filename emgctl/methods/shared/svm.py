@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
+from typing import Any
 
 import numpy as np
 
@@ -57,6 +58,32 @@ class Svm:
         self._doubled = np.ascontiguousarray(2 * vectors.T)
         self._squares = np.einsum("ij,ij->i", vectors, vectors)
         self._weights, self._intercepts = arrays["weights"], arrays["intercepts"]
+
+
+class Readout:
+    """Weighted sums of an SVM's kernel for one point at a time, in as few numpy calls as can be.
+
+    `projection` takes a point to the space of `vectors`. `weights` is (vectors, ...), and `intercepts` is (...).
+    """
+
+    def __init__(self, projection: Array, vectors: Array, weights: Array, intercepts: Array) -> None:
+        # A point gains two numbers, its square and 1, so that one product gives -|p - v|^2 for every vector.
+        # A last row of zeros has a kernel of 1, and carries the intercepts.
+        n_vectors, n_dimensions = vectors.shape
+        self._projection = np.concatenate([projection.T, np.zeros((2, len(projection)))])
+        self._exponents = np.zeros((n_vectors + 1, n_dimensions + 2))
+        self._exponents[:-1] = np.column_stack([2 * vectors, -np.ones(n_vectors), -np.square(vectors).sum(axis=1)])
+        self._weights = np.concatenate([weights, intercepts[None]]).reshape(n_vectors + 1, -1).T.copy()
+        self._sums: Array = np.empty(intercepts.shape)
+        self._flat_sums = self._sums.ravel()
+
+    def at(self, point: Array) -> list[Any]:
+        """The sums, as lists in the shape of the intercepts."""
+        lifted = self._projection.dot(point)
+        lifted[-2], lifted[-1] = lifted.dot(lifted), 1.0
+        self._weights.dot(np.exp(self._exponents.dot(lifted)), self._flat_sums)
+        sums: list[Any] = self._sums.tolist()
+        return sums
 
 
 def confidence(margins: Array) -> Array:

@@ -38,7 +38,7 @@ class SpanDetector:
         self._model, self._lock, self._tuning = model, lock, tuning
         self._hop_s = model.conditioning.hop_s
         self._lock_gesture = model.gestures.index(lock.gesture) if lock.gesture else None
-        self._reader = Reader(model, self._lock_gesture or 0)
+        self._reader = Reader(model, self._lock_gesture)
         silent = np.sqrt(np.maximum(model.rest**2 - model.floor**2, 0))  # A level has the floor added to it.
         weakest, envelope = float(model.sizes.min()), model.conditioning.zero is not None
         self._keeper = RestKeeper(silent, model.tops, weakest, self._hop_s, envelope=envelope, slack=math.inf)
@@ -95,20 +95,13 @@ class SpanDetector:
     def steps(self, hops: Array, times: Sequence[float]) -> Iterator[Step]:
         hops, jumps = self._keeper.process(self._powers.conditioned(hops))
         frames, reader = self._features.process(self._powers.of(hops)), self._reader
-        done = 0
-        while done < len(frames):  # The resting level moves at fixed hops, whatever the size of the blocks.
-            model = reader.model
-            part = frames[done : done + self._group - self._n_hops % self._group].copy()
-            for moment in reader.moments(part, self._clutter):
-                step = self._jump(times[done]) if done in jumps else self._step(times[done], moment)
-                if self._n_hops % self._group == 0:
-                    self._clutter = self._follower.intent.clutter(times[done])
-                    if self._decider.held is None:  # A long hold must not become rest.
-                        reader.rest.observe(self._level, self._group * self._hop_s)
-                done += 1
-                yield step
-                if reader.model is not model:  # The hops that follow are read again, with what has been learnt.
-                    break
+        for n, t in enumerate(times):
+            step = self._jump(t) if n in jumps else self._step(t, reader.moment(frames[n], self._clutter))
+            if self._n_hops % self._group == 0:
+                self._clutter = self._follower.intent.clutter(t)
+                if self._decider.held is None:  # A long hold must not become rest.
+                    reader.rest.observe(self._level, self._group * self._hop_s)
+            yield step
 
     def _begin_following(self) -> None:
         model, n = self._model, self._lock_gesture

@@ -10,8 +10,11 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from emgctl.methods.shared.decisions import eagerness
 from emgctl.methods.shared.following.bursts import Hop
+from emgctl.methods.shared.svm import confidence
 from emgctl.options import Tuning
 
 _BIAS = 0.869
@@ -41,7 +44,7 @@ _SCARCE_BUSY_WEIGHT = 1.35
 _BACKGROUND_S = 0.961
 _BACKGROUND_LAG_S = 0.525  # so that a slow gesture is not judged against its own beginning
 _SETTLE_S = 0.45
-_GESTURE_MARGIN = 0.642
+_GESTURE_CONFIDENCE = float(confidence(np.array(0.642)))
 
 _RELAXED_SHARE = 0.18  # of the hold's own recent size
 _RELAXED_EFFORT = 0.18  # and of the gesture's usual size
@@ -76,6 +79,7 @@ class EvidenceMeter:
 
     def retune(self, tuning: Tuning) -> None:
         self._eagerness = eagerness(tuning)
+        self._strictness = -0.4 * min(0, self._eagerness)
 
     @property
     def busy(self) -> bool:
@@ -87,30 +91,35 @@ class EvidenceMeter:
         `clutter` counts the stray movements of late, and `idle_s` is the time since a gesture was last held.
         """
         self._sizes.append(moment.size)
-        likely = [(n, against) for n, against in enumerate(moment.margins) if against[0] >= _HOPELESS_MARGIN]
-        gesture_like = bool(likely) and max(min(against) for _, against in likely) >= _GESTURE_MARGIN
+        gesture_like = bool(moment.margins) and max(moment.confidences) >= _GESTURE_CONFIDENCE
         self._follow_background(moment.size, idle_s, gesture_like)
-        if not likely:
-            return {}
+        evidence: dict[int, float] = {}
+        context = None
+        for n, against in enumerate(moment.margins):
+            if (over_rest := against[0]) < _HOPELESS_MARGIN:
+                continue
+            if context is None:
+                context, sure = self._context(clutter)
+            usual, over_rival = usual_sizes[n], min(against[1:] or [math.inf])
+            effort, rise = moment.hop.size / usual, moment.hop.rise / usual
+            weight = (
+                context
+                + _MARGIN_WEIGHT * (over_rest if over_rest < _LARGEST_MARGIN else _LARGEST_MARGIN)
+                + _EFFORT_WEIGHT * math.log((effort if effort < 1 else 1) + 0.02)
+                + _RISE_WEIGHT * math.log((rise if rise < 1 else 1) + 0.05)
+            )
+            if weight < _LEAST_WHEN_SURE and over_rest > sure < over_rival:
+                weight = _LEAST_WHEN_SURE
+            evidence[n] = min(weight, over_rival + _RIVAL_ALLOWANCE, _MOST)
+        return evidence
+
+    def _context(self, clutter: float) -> tuple[float, float]:
+        """What the arm's recent past adds to any gesture's evidence, and the margin above which the SVM is sure."""
         unrest, cluttered = math.log1p(min(self._sizes) / self._usual / _UNREST_SCALE), math.log1p(clutter)
         context = self._bias + _DIAL * self._eagerness - self._busy_weight * math.log1p(self.background / _BUSY_SCALE)
         context -= _UNREST_WEIGHT * unrest + _CLUTTER_WEIGHT * cluttered
         sure = _SURE_MARGIN + _SURE_UNREST_WEIGHT * unrest + _SURE_CLUTTER_WEIGHT * cluttered
-        sure -= 0.4 * min(0, self._eagerness)
-        evidence = {}
-        for n, (over_rest, *over_rivals) in likely:
-            usual = usual_sizes[n]
-            weight = (
-                context
-                + _MARGIN_WEIGHT * min(over_rest, _LARGEST_MARGIN)
-                + _EFFORT_WEIGHT * math.log(min(moment.hop.size / usual, 1) + 0.02)
-                + _RISE_WEIGHT * math.log(min(moment.hop.rise / usual, 1) + 0.05)
-            )
-            over_rival = min(over_rivals, default=math.inf)
-            if min(over_rest, over_rival) > sure:
-                weight = max(weight, _LEAST_WHEN_SURE)
-            evidence[n] = min(weight, over_rival + _RIVAL_ALLOWANCE, _MOST)
-        return evidence
+        return context, sure + self._strictness
 
     def _follow_background(self, size: float, idle_s: float, gesture_like: bool) -> None:
         self._lagged.append(size if idle_s > _SETTLE_S and not gesture_like else None)

@@ -54,15 +54,16 @@ class _Effort:
     """Effort along a movement's own direction, so that the movement back does not prolong it."""
 
     def __init__(self, before: Array, value: float, hop_s: float) -> None:
-        self.before, self.value, self.peak = before, value, 0.0
-        self._sum = np.zeros(len(before))
+        self.value, self.peak = value, 0.0
+        self._before, self._sum, self._norm = before, np.zeros(len(before)), 0.0
         self._smoothing = 1 - math.exp(-hop_s / SMOOTHING_S)
 
     def step(self, levels: Array, *, turning: bool = True) -> float:
-        change = levels - self.before
+        change = levels - self._before
         if turning:
-            self._sum = self._sum + self.value**2 * change
-        along = float(change.dot(self._sum)) / (math.sqrt(self._sum.dot(self._sum)) or 1.0)
+            self._sum += change * self.value**2
+            self._norm = math.hypot(*self._sum.tolist())
+        along = float(change.dot(self._sum)) / (self._norm or 1.0)
         self.value += self._smoothing * (along - self.value)
         self.peak = max(self.peak, self.value)
         return self.value
@@ -114,7 +115,8 @@ class BurstFinder:
             if not self._begins(levels, rise):
                 return None
             self._effort, self._in_wake = _Effort(levels[EARLIEST], rise, self._hop_s), t - self._held_at < WAKE_S
-            self._before = float(np.mean(list(self._sizes)[: max(1, len(self._sizes) - self._lead)]))
+            sizes = list(self._sizes)[: max(1, len(self._sizes) - self._lead)]
+            self._before = sum(sizes) / len(sizes)
         effort = self._effort
         self._frames.append(frame)
         self._efforts.append(effort.step(levels[NEWEST]))
