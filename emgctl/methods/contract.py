@@ -1,8 +1,8 @@
 """What every method provides. Nothing outside a method's package knows its recipe's keys or its model's arrays."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from emgctl.errors import EmgctlError
@@ -83,6 +83,7 @@ class Job:
     recordings: Sequence[Recording]
     gestures: tuple[str, ...]
     realigned: bool = False  # some of the recordings were made with the band worn differently
+    memo: dict[Hashable, Any] = field(default_factory=dict)  # shared by the jobs that differ only in their labels
 
     @property
     def columns(self) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """From labelled recordings to a profile."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -71,8 +71,10 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     recipe = method.recipe(profile.recipe)
     columns = tuple(live[n] for n in method.channels(recipe, recorded[0].columns(live).stream))
 
+    memo: dict[Hashable, Any] = {}
+
     def fit(recordings: Sequence[Recording]) -> Model:
-        job = Job([recording.columns(columns) for recording in recordings], gestures, realigned)
+        job = Job([recording.columns(columns) for recording in recordings], gestures, realigned, memo)
         return replace(method.fit(recipe, job), columns=columns)
 
     model = fit(recordings)

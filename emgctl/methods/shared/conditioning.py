@@ -1,6 +1,7 @@
 """Choosing the filters from the data: raw or envelope, the pass band, and the mains frequency."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +33,15 @@ def hop_powers(recording: Recording, conditioning: Conditioning) -> Array:
     """What `HopPowers` gives for a whole recording."""
     n_channels = recording.samples.shape[1]
     return HopPowers(conditioning, n_channels).process(Hops(conditioning.hop, n_channels).process(recording.samples))
+
+
+def conditioned_powers(recordings: Sequence[Recording], memo: dict[Hashable, Any]) -> tuple[Conditioning, list[Array]]:
+    """The conditioning, and each recording's `hop_powers`. The labels say only whether the signal is an envelope."""
+    if (key := (conditioned_powers, is_envelope(recordings))) not in memo:
+        conditioning = find_conditioning(recordings)
+        memo[key] = conditioning, [hop_powers(recording, conditioning) for recording in recordings]
+    conditioning, powers = memo[key]
+    return conditioning, powers
 
 
 def band_pass(rate: float, band_hz: tuple[float, float] = BAND_HZ, order: int = 2) -> Array:

@@ -11,7 +11,7 @@ from emgctl.errors import EmgctlError
 from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job
 from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread, usual_size
-from emgctl.methods.shared.conditioning import find_conditioning, find_floor, hop_powers
+from emgctl.methods.shared.conditioning import conditioned_powers, find_floor
 from emgctl.methods.shared.following.anchors import found_anchors
 from emgctl.methods.shared.svm_fit import fit_svm
 from emgctl.methods.spans.augment import jittered, repeated, switched
@@ -37,8 +37,7 @@ WHITENING = 0.15  # how far the directions in which one gesture varies are playe
 
 def fit(job: Job) -> SpanModel:
     recordings, columns = job.recordings, job.columns
-    conditioning = find_conditioning(recordings)
-    powers = [hop_powers(recording, conditioning) for recording in recordings]
+    conditioning, powers = conditioned_powers(recordings, job.memo)
     activities = find_activity(recordings, [power[:, : len(columns)] for power in powers], conditioning.hop)
     labels, trials = joined(activities)
     gestures = tuple(gesture for gesture in job.gestures if (labels == gesture).any())
