@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from emgctl.events import Samples, Stream
 from emgctl.storage.atomic import replacing
 from emgctl.storage.cells import text_cell
@@ -28,9 +30,10 @@ class RowWriter:
 
     def write(self, samples: Samples, labels: str | Iterable[str] = "") -> None:
         """Add rows, with one label for them all or one for each."""
-        # repr is the shortest text that reads back as the same number. It is far quicker on all of them at once.
-        text = repr(samples.tolist()).replace(" ", "").replace(".0,", ",").replace(".0]", "]")
-        rows = text[2:-2].split("],[") if len(samples) else []
+        # repr is the shortest text that reads back as the same number. It is slow, and a converter's values recur.
+        values, places = np.unique(samples + 0, return_inverse=True)  # The sum makes one zero of two.
+        numbers = np.array([repr(value).removesuffix(".0") for value in values.tolist()], dtype=object)
+        rows = map(",".join, numbers[places].reshape(samples.shape).tolist())
         lines = [f"{n / self._rate:{self._time_format}},{row}" for n, row in enumerate(rows, self.rows)]
         if self._labelled:
             texts = [labels] * len(lines) if isinstance(labels, str) else list(labels)
