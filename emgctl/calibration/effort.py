@@ -8,7 +8,7 @@ import numpy as np
 from emgctl.errors import EmgctlError
 from emgctl.signal.filters import Array, Hops
 from emgctl.signal.health import LARGEST, MainsMeter
-from emgctl.training.health_limits import LOWEST_HUM_RATE
+from emgctl.signal.rates import LOWEST_FULL_HZ
 
 FRAME_S = 0.1  # whole cycles of both mains frequencies
 _REST_FRAMES = 30
@@ -25,7 +25,7 @@ class EffortMeter:
     def __init__(self, rate: float, n_channels: int) -> None:
         length = max(2, round(FRAME_S * rate))
         self._frames = Hops(length, n_channels)
-        self._mains = MainsMeter(length, rate) if rate >= LOWEST_HUM_RATE else None
+        self._mains = MainsMeter(length, rate) if rate >= LOWEST_FULL_HZ else None
         self._rest: deque[Array] = deque(maxlen=_REST_FRAMES)
         self._baseline: Array | None = None
         self._n_lost = self._n_still = self._n_moving = 0
