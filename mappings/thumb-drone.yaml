@@ -2,7 +2,7 @@
 #
 #   hold forward for 1 s                       take off
 #   push any way                               fly that way; relax to hover
-#   push back twice , then hold back for 1 s   land
+#   push back twice, then hold back for 1 s    land
 name: Thumb drone
 
 # A direction takes half a second to start, which lengthens the pause between two flicks.
