@@ -1,11 +1,11 @@
 """The plugins: finding them, and gathering what they offer."""
 
 from collections.abc import Callable, Mapping
-from importlib.metadata import entry_points
 from typing import Any, Self
 
 from emgctl.actions import Action, Catalogue, defaults
 from emgctl.bus.hooks import PROJECT, hookimpl
+from emgctl.bus.installed import entry_points
 from emgctl.bus.plugin import Plugin, describe
 from emgctl.errors import printable
 
@@ -27,9 +27,7 @@ class Bus:
         """A bus with every installed plugin."""
         bus = cls(on_problem)
         # The bundled plugins go first, so that installing another cannot change what a mapping does.
-        found = entry_points(group=PROJECT)
-        ours = [dist for dist in {entry.dist for entry in found} if dist and dist.name == PROJECT]  # slow to read
-        for entry in sorted(found, key=lambda entry: (entry.dist not in ours, entry.name)):
+        for entry in sorted(entry_points(PROJECT), key=lambda entry: (entry.package != PROJECT, entry.name)):
             try:
                 implementation = entry.load()
             except (Exception, SystemExit) as error:

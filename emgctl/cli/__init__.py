@@ -5,6 +5,7 @@ is imported, which keeps start-up short.
 """
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -58,6 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so BLAS threads only cost start-up time and idle spinning.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_COLLECT_AFTER_OBJECTS)
+    atexit.register(gc.freeze)  # Python would search them all once more on leaving.
     words = list(sys.argv[1:] if argv is None else argv)
     for output in (sys.stdout, sys.stderr):
         if isinstance(output, io.TextIOWrapper):
@@ -90,10 +92,10 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="store_true", help="print the version")
     parser.add_argument("--debug", action="store_true", help="show a traceback with errors")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        # No abbreviations: a flag added later would break the scripts that used one.
-        commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
     at = _command_index(words)
+    for name in [words[0]] if at == 0 and words[0] in COMMANDS else COMMANDS:  # The others are only for the help.
+        # No abbreviations: a flag added later would break the scripts that used one.
+        commands.add_parser(name, help=COMMANDS[name], description=COMMANDS[name], allow_abbrev=False)
     if at is not None and words[at] not in COMMANDS:
         parser.error(f"there is no command {words[at]!r}; {did_you_mean(words[at], COMMANDS)}")
     if at is None or {"-h", "--help", "--version"} & set(words[:at]):
