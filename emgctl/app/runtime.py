@@ -105,9 +105,9 @@ class Runtime:
 
     def _refresh_controls(self) -> None:
         if self.controls:
-            before = self.controls.mapping.tuning
+            before = self.controls.mapping
             self.controls.refresh()
-            if self.controls.mapping.tuning != before:
+            if self.controls.mapping is not before and self.controls.mapping.tuning != before.tuning:
                 self.recognizer.retune(self.overrides.over(self.controls.mapping.tuning))
 
     def _step(self) -> None:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
+import numpy as np
+
 from emgctl.events import FREE, REST, Samples
 from emgctl.options import parse_duration
 from emgctl.simulation.arm import GESTURES, Arm
@@ -15,6 +17,7 @@ from emgctl.sources.options import split_option, unusable
 from emgctl.sources.pacing import Pacer
 
 _TAIL_S = 1.0  # of rest after a script, so that its last gesture is seen to end
+_AHEAD_S = 1.0
 _SWITCH = {"": True, "yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _MOTION = {word: motion_channels(arms) for word, arms in {**_SWITCH, "2": 2}.items()}
 _OPTIONS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -60,6 +63,7 @@ class SimSource(Source):
         self.live = script is None and not request.fast
         self._pacer = Pacer(self.stream.rate, fast=request.fast)
         self._improvising = script is None
+        self._ready = self._arm.read(0)
         self._arm.perform([Step(REST, 2.0)] if script is None else script)
         if seconds is None and script is not None:
             seconds = self._arm.busy_until + _TAIL_S
@@ -75,16 +79,25 @@ class SimSource(Source):
         if left <= 0:
             raise EOFError
         rows = int(min(self._pacer.take(timeout_s), left))
-        if self._improvising and self._arm.time >= self._arm.busy_until:
-            self._arm.perform([*self._next_steps(), Step(REST, 2.0)])
-        return self._arm.read(rows)
+        if rows > len(self._ready):
+            self._ready = np.concatenate([self._ready, self._made(rows - len(self._ready))])
+        samples, self._ready = self._ready[:rows], self._ready[rows:]
+        return samples
 
     def cue(self, label: str) -> None:
-        self._improvising = False
+        self._improvising, self._ready = False, self._ready[:0]
         self._arm.cue(label)
 
     def feedback(self, locked: bool) -> None:
         self._locked = locked
+
+    def _made(self, rows: int) -> Samples:
+        """At least so many rows. A second costs little more than a block, so what is settled is made ahead."""
+        arm = self._arm
+        if self._improvising and arm.time >= arm.busy_until:
+            arm.perform([*self._next_steps(), Step(REST, 2.0)])
+        ahead_s = min(_AHEAD_S, arm.busy_until - arm.time) if self._improvising and self.live else 0
+        return arm.read(max(rows, math.ceil(ahead_s * self.stream.rate)))
 
     def _next_steps(self) -> list[Step]:
         if self._locked and self._lock.gesture and self._lock.pattern:

@@ -74,3 +74,8 @@ def test_once_cued_it_does_nothing_of_its_own():
 def test_a_bad_option_is_explained(options, words):
     with pytest.raises(EmgctlError, match=words):
         open_source(f"sim:{options}")
+
+
+def test_a_live_run_has_the_samples_of_a_fast_one():
+    live, fast = (open_source("sim:seconds=1.2", SourceRequest(fast=fast)) for fast in (False, True))
+    np.testing.assert_array_equal(read_rows(live, np.inf), read_rows(fast, np.inf))

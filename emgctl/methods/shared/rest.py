@@ -133,8 +133,13 @@ class RestKeeper:
 
 def jump_events(t: float, decider: Decider, confidences: Sequence[float]) -> list[Event]:
     """Let go of what the jump was taken for, and say so."""
-    ends = [] if decider.held is None else [replace(decider.end(t, confidences[decider.held]), reason="signal")]
-    return [*ends, Event(t, "signal", state="jumped"), Event(t, "signal", state="ok")]
+    return jump_report(t, [] if decider.held is None else [decider.end(t, confidences[decider.held])])
+
+
+def jump_report(t: float, ends: Sequence[Event]) -> list[Event]:
+    """What a detector reports of a jump, given the `end` of each gesture that it was holding."""
+    cut_short = [replace(end, reason="signal") for end in ends]
+    return [*cut_short, Event(t, "signal", state="jumped"), Event(t, "signal", state="ok")]
 
 
 def _plateau(levels: list[Array]) -> tuple[Array, float]:

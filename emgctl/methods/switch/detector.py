@@ -6,6 +6,7 @@ from emgctl.events import Event
 from emgctl.methods.contract import Step, SwitchLevels
 from emgctl.methods.shared.decisions import eagerness
 from emgctl.methods.shared.patterns import PatternSpotter
+from emgctl.methods.shared.rest import jump_report
 from emgctl.methods.switch.contact import USUAL_ON, Change, Contact
 from emgctl.methods.switch.meter import LevelMeter
 from emgctl.methods.switch.model import SwitchModel
@@ -75,8 +76,9 @@ class SwitchDetector:
 
     def steps(self, hops: Array, times: Sequence[float]) -> Iterator[Step]:
         channel = self._model.channel
-        for t, level in zip(times, self._meter.process(hops[:, :, [channel]])[:, 0].tolist(), strict=True):
-            events = self._events(t, self._contact.step(level, self._min_hold_s))
+        for t, (level,) in zip(times, self._meter.process(hops[:, :, channel, None]).tolist(), strict=True):
+            change = self._contact.step(level, self._min_hold_s)
+            events = self._events(t, change) if change or self._contact.pressed else []
             if self._lock.gesture is None:
                 yield Step(events)
             else:
@@ -87,13 +89,10 @@ class SwitchDetector:
 
     def _events(self, t: float, change: Change | None) -> list[Event]:
         gesture, (confidence,) = self._model.gesture, self.confidences
-        if change == "jump":
-            end = Event(t, "end", gesture, confidence, 0.0, reason="signal")
-            return [end, Event(t, "signal", state="jumped"), Event(t, "signal", state="ok")]
-        if change == "release":
-            return [Event(t, "end", gesture, confidence, 0.0)]
-        due = t - self._updated_at >= _UPDATE_S - self._model.conditioning.hop_s / 2
-        if not (change or (self._contact.pressed and due)):
+        if change in ("release", "jump"):
+            ends = [Event(t, "end", gesture, confidence, 0.0)]
+            return jump_report(t, ends) if change == "jump" else ends
+        if not change and t - self._updated_at < _UPDATE_S - self._model.conditioning.hop_s / 2:
             return []
         self._updated_at = t
         return [Event(t, "start" if change else "update", gesture, confidence, self._share_of(self._contact.usual))]

@@ -21,15 +21,23 @@ class LevelMeter:
     def process(self, hops: Array) -> Array:
         """(hops, hop, channels) to (hops, channels)."""
         sizes = np.abs(self._filter.process(hops)) if self._filter else hops
-        levels: Array = self._sliding.process(sizes.mean(axis=1)).mean(axis=1)
-        return levels
+        return _means(self._sliding.process(_means(sizes)))
+
+
+def _means(stack: Array) -> Array:
+    """`stack.mean(axis=1)`, which is several times slower on one hop."""
+    means: Array = stack[:, 0] if stack.shape[1] == 1 else np.add.reduce(stack, 1) / stack.shape[1]
+    return means
 
 
 def noise_of(levels: Collection[float], hop_s: float) -> float:
     """The standard deviation of resting levels, from their quick changes, so that a step adds little."""
     values = np.fromiter(levels, float)
-    lag = min(round(_NOISE_LAG_S / hop_s), len(values) // 2)
-    return 1.05 * float(np.median(np.abs(values[lag:] - values[:-lag]))) if lag else 0.0
+    if not (lag := min(round(_NOISE_LAG_S / hop_s), len(values) // 2)):
+        return 0.0
+    changes = np.abs(values[lag:] - values[:-lag])
+    changes.sort()  # `np.median` would cost more than all the rest of the switch.
+    return 1.05 * (float(changes[len(changes) // 2] + changes[(len(changes) - 1) // 2]) / 2)
 
 
 def plateau_of(levels: Collection[float], hop_s: float) -> tuple[float, float]:
