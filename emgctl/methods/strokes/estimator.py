@@ -16,8 +16,6 @@ from emgctl.methods.strokes.matchers_fit import WINDOWS, fit_matcher, fit_sensor
 from emgctl.signal.filters import Array
 
 _METHODS = {"default" if name == DTW else name: name for name in CLASSIFIERS}
-_SWIVELS = np.radians([0, -25, 25, -50, 50])
-_SWIVEL_COST = 0.4
 
 
 class TrajectoryClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -79,22 +77,12 @@ class TrajectoryClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc
         strokes = [self._stroke(sequence) for sequence in _checked(X, self._n_channels)]
         if self.early:
             strokes = [window(stroke, *WINDOWS[0]) for stroke in strokes]
-        return np.reshape([shares(self._distances(stroke)) for stroke in strokes], (-1, len(self.classes_)))
+        return np.reshape([shares(self._matcher.distances(each)) for each in strokes], (-1, len(self.classes_)))
 
     def predict(self, X: Iterable[ArrayLike]) -> NDArray[Any]:
         best = self.predict_proba(X).argmax(axis=1)
         labels: NDArray[Any] = self.classes_[best]
         return labels
-
-    def _distances(self, stroke: Array) -> Array:
-        """Writers differ in how they face what they write, so a levelled stroke is also tried a little turned."""
-        if not self._sensors.upright:
-            return self._matcher.distances(stroke)
-        turned = [self._sensors.levelled(stroke, stroke)] * len(_SWIVELS)
-        for band in self._sensors.bands:
-            turned = [band.turned(frames, band.swivel(angle)) for frames, angle in zip(turned, _SWIVELS, strict=True)]
-        to_examples = self._matcher.to_examples(turned)
-        return self._matcher.weigh(to_examples[(to_examples.min(axis=1) * (1 + _SWIVEL_COST * _SWIVELS**2)).argmin()])
 
     def _stroke(self, sequence: Array) -> Array:
         frames = self._sensors.cut_frames(sequence[:, self._columns], hop_at(self.rate))

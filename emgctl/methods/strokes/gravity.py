@@ -69,6 +69,16 @@ def share_one_posture(bands: Sequence[Band], strokes: Sequence[Array], labels: S
     return bool(bands)
 
 
+def fitting_turns(paths: Array, target: Array, stiffness: float) -> Array:
+    """For each of (count, points, 3), the R with which `path @ R` is most like `target`, whatever their sizes.
+
+    R is a rotation or a reflection, since a stroke may bulge to either side of its plane.
+    """
+    sizes = np.linalg.norm(paths, axis=(1, 2), keepdims=True) * np.linalg.norm(target) + 1e-12
+    left, _, right = np.linalg.svd(paths.swapaxes(1, 2) @ target / sizes + stiffness * np.eye(3))
+    return np.asarray(left @ right)
+
+
 def _triples(channels: Sequence[str]) -> list[list[list[int]]]:
     names = [name.lower() for name in channels]
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgctl.methods.strokes.frames import Sensors, resample
+from emgctl.methods.strokes.gravity import fitting_turns
 from emgctl.signal.filters import Array
 
 Arrays = Mapping[str, NDArray[Any]]
@@ -19,6 +20,9 @@ STRAY = -1  # the label of an example of everyday movement
 _SLOPE_KNEE = 0.22
 _SUM_WEIGHT = 0.6
 _SHARPNESS = 8
+_WRITERS_BAND = 8  # Writers differ more in rhythm than one writer's tries do.
+_STIFFNESS = 0.1  # draws a turn toward none, which settles it for a straight stroke
+_TURN_COST = 0.08  # times about the square of the angle
 
 
 def warped_distances(queries: Array, templates: Array, band: int = BAND) -> Array:
@@ -59,6 +63,26 @@ def squeezed(vectors: Array, knee: float) -> Array:
     return result
 
 
+def turned_distances(sensors: Sensors, query: Array, templates: Array) -> Array:
+    """From one outline to each template, as that is or turned to fit, whichever is nearer.
+
+    One writer draws on a wall and another on a table, and each faces it in their own way. Gravity shows neither.
+    """
+    turned, costs = templates.reshape(*templates.shape[:2], -1, len(sensors.unit)).copy(), np.zeros(len(templates))
+    for band in sensors.bands:
+        # The running sums are the smoothest part, so they fit best before any warping.
+        ours, theirs = query.reshape(turned.shape[1:])[:, -1, band.triples[0]], turned[:, :, -1, band.triples[0]]
+        turns = fitting_turns(theirs, ours, _STIFFNESS)
+        spins = turns * np.linalg.det(turns)[:, None, None]  # In a mirror, a gyroscope spins the other way.
+        for columns, matrices in zip(band.triples, (turns, spins), strict=False):
+            vectors = turned[..., columns]
+            turned[..., columns] = (vectors.reshape(len(turned), -1, 3) @ matrices).reshape(vectors.shape)
+        costs += _TURN_COST * (3 - np.trace(turns, axis1=1, axis2=2))
+    both = np.concatenate([templates, turned.reshape(templates.shape)])
+    as_they_are, fitted = warped_distances(query[None], both, _WRITERS_BAND).reshape(2, -1)
+    return np.asarray(np.minimum(as_they_are, fitted + costs))
+
+
 def standardised(vectors: Array) -> Array:
     """Centred and of length 1 along the last axis, so that a dot product is a correlation."""
     centred = vectors - vectors.mean(axis=-1, keepdims=True)
@@ -80,6 +104,7 @@ class Matcher:
     classifier: str
     sensors: Sensors
     arrays: Arrays
+    turning: bool = False  # Warping also tries each example turned to fit.
 
     def distances(self, frames: Array) -> Array:
         """To each class."""
@@ -99,6 +124,8 @@ class Matcher:
         outlines = np.array([outline(self.sensors, stroke) for stroke in strokes])
         ratios = self.arrays["sizes"] / np.array([[self.sensors.size(stroke)] for stroke in strokes])
         sizes: Array = self.arrays["size_weight"] * np.log(ratios) ** 2
+        if self.turning:
+            return sizes + [turned_distances(self.sensors, own, self.arrays["examples"]) for own in outlines]
         return warped_distances(outlines, self.arrays["examples"]) + sizes
 
     def weigh(self, to_examples: Array) -> Array:

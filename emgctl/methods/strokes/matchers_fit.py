@@ -48,7 +48,7 @@ def fit_matcher(classifier: str, sensors: Sensors, strokes: Sequence[Array], cla
     """`classes` count from 0, and none is missing."""
     labels = np.array(classes)
     if classifier == DTW:
-        return fit_warping(sensors, strokes, classes)
+        return fit_warping(sensors, strokes, classes, turning=sensors.upright)
     lengths = {len(stroke) for stroke in strokes}
     matrices = np.array([resample(stroke, max(lengths) if len(lengths) == 1 else POINTS) for stroke in strokes])
     mean = matrices.mean(axis=0)
@@ -63,7 +63,12 @@ def fit_matcher(classifier: str, sensors: Sensors, strokes: Sequence[Array], cla
 
 
 def fit_warping(
-    sensors: Sensors, strokes: Sequence[Array], classes: Sequence[int], strays: Sequence[Array] = ()
+    sensors: Sensors,
+    strokes: Sequence[Array],
+    classes: Sequence[int],
+    strays: Sequence[Array] = (),
+    *,
+    turning: bool = False,
 ) -> Matcher:
     """`strays` are kept as examples with no vote. The array `usual` is a stroke's distance to its nearest twin."""
     labels = np.array(classes)
@@ -77,7 +82,7 @@ def fit_warping(
         "sizes": np.array([sensors.size(example) for example in examples]),
         "size_weight": np.array([_SIZE_WEIGHT / spread]),
     }
-    matcher = Matcher(DTW, sensors, arrays)
+    matcher = Matcher(DTW, sensors, arrays, turning)
     batches = [matcher.to_examples(strokes[n : n + _BATCH]) for n in range(0, len(strokes), _BATCH)]
     distances = np.vstack(batches)[:, : len(kept)]
     reach = _REACH * distances.mean() + 1e-6
@@ -92,7 +97,7 @@ def fit_warping(
         "usual": np.array([usual]),
         "votes": np.pad(votes, ((0, len(strays)), (0, 0))),
     }
-    return Matcher(DTW, sensors, arrays | fitted)
+    return Matcher(DTW, sensors, arrays | fitted, turning)
 
 
 def spread_out(items: Iterable[int], most: int) -> list[int]:

@@ -36,6 +36,17 @@ def test_a_writer_may_hold_the_sensor_tilted_and_face_another_way():
     assert model.score([grip.apply(motion.copy()) for motion in motions[30:]], labels[30:]) >= 0.9
 
 
+@pytest.mark.parametrize(("lean", "n_sensors"), [(-90, 1), (90, 1), (90, 2)])
+def test_a_writer_may_write_in_another_plane(lean, n_sensors):
+    sequences, labels, settings = examples("air-digits")
+    columns = slice(-6, -3 if n_sensors == 1 else None)
+    motions = [sequence[:, columns] for sequence in sequences]
+    model = TrajectoryClassifier(200, settings["channels"][columns]).fit(motions[:30], labels[:30])
+    turn = np.kron(np.eye(n_sensors), Rotation.from_euler("y", lean, degrees=True).as_matrix())
+    leant = [motion.mean(axis=0) + (motion - motion.mean(axis=0)) @ turn for motion in motions[30:]]
+    assert model.score(leant, labels[30:]) >= 0.9
+
+
 @pytest.mark.parametrize("method", METHODS[:2])
 def test_early_recognition_tells_weak_moves_from_strong(method):
     sequences, labels, settings = examples("moves")
