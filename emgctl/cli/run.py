@@ -64,6 +64,7 @@ def _run(args: argparse.Namespace) -> int:
         tuning=arguments.tuning(args),
     )
     sound = not (args.no_sound or args.fast)
+    interrupt: KeyboardInterrupt | None = None
     with (
         open_status(as_json=args.json) as status,
         Desktop(status.problem, lock_key=args.lock_key, stop_key=args.stop_key, sound=sound) as desktop,
@@ -73,9 +74,14 @@ def _run(args: argparse.Namespace) -> int:
         keys = {"l": engine.toggle_lock, "q": engine.stop}
         hears_keys = terminal.enter_context(terminal_keys(lambda key: key in keys and keys[key]()))
         _introduce(args, engine, status, in_terminal=bool(hears_keys))
-        engine.run()
+        try:
+            engine.run()
+        except KeyboardInterrupt as stop:  # The usual way to stop, so what was learnt is saved all the same.
+            interrupt = stop
     if args.save_as:
         _save_followed(engine, profile_path(args.save_as))
+    if interrupt:
+        raise interrupt
     return 1 if engine.failed else 0
 
 

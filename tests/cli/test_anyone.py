@@ -1,6 +1,9 @@
 """The built-in profile, and following as the commands offer it."""
 
 import json
+import signal
+import subprocess
+from itertools import islice
 
 import pytest
 
@@ -10,7 +13,7 @@ from emgctl.storage.home import BUILT_IN
 from emgctl.storage.writer import write_recording
 from support.arm import scripted, trained
 from support.events import of_type, recognise, started, story
-from support.system import emgctl
+from support.system import EMGCTL, emgctl
 
 THREE = ["flexion", "extension", "close"]
 SCRIPT = (
@@ -67,6 +70,18 @@ def test_what_it_learns_is_saved_as_the_users_own_but_never_over_a_calibration(t
     assert [e["gesture"] for e in events_in(emgctl(*run)) if e["type"] == "start"][:2] == THREE[:2]
     trained().save(tmp_path / "own.emgctl")
     assert "holds a calibration" in emgctl(*run, "--save-as", tmp_path / "own.emgctl", status=1).stderr
+
+
+def test_what_it_learns_is_saved_when_a_signal_stops_it(tmp_path):
+    write_recording(scripted(SCRIPT + "rest 5min", gain=AS_A_MYO), tmp_path / "today.csv")
+    command = [EMGCTL, "run", "--json", f"--source=file:{tmp_path}/today.csv", "--profile", "anyone", "--no-sound"]
+    with subprocess.Popen([*command, "--save-as", tmp_path / "me.emgctl"], stdout=subprocess.PIPE) as process:
+        ends = (line for line in process.stdout if json.loads(line)["type"] == "end")
+        assert len(list(islice(ends, 3))) == 3
+        process.terminate()
+        process.communicate(timeout=60)
+    assert process.returncode == 128 + signal.SIGTERM
+    assert sorted(Profile.load(tmp_path / "me.emgctl").gestures) == sorted(THREE)
 
 
 def test_a_flag_or_a_mapping_key_turns_following_off(tmp_path):
