@@ -93,7 +93,11 @@ class Sliding:
         start = self._end
         self._end = end = start + len(rows)
         self._rows[start:end] = rows
-        return self._windows[start + step - self._length : end + 1 - self._length : step]
+        if len(rows) == step:
+            return self._rows[None, end - self._length : end]
+        row_bytes, cell_bytes = self._rows.strides
+        shape, first = (len(rows) // step, self._length, rows.shape[1]), start + step - self._length
+        return np.ndarray(shape, float, self._rows, first * row_bytes, (step * row_bytes, row_bytes, cell_bytes))
 
     def _make_room(self, rows: Array, step: int) -> None:
         """In a new array, so that the windows handed out stay as they are."""
@@ -101,5 +105,3 @@ class Sliding:
         past = self._rows[: self._end] if self._end else np.tile(rows[:step], (length // step + 1, 1))
         self._rows, self._end = np.empty((length + max(len(rows), _SPARE_STEPS * step), n_columns)), length
         self._rows[:length] = past[-length:]
-        shape, strides = (len(self._rows) - length + 1, length, n_columns), self._rows.strides
-        self._windows: Array = np.ndarray(shape, np.float64, self._rows, strides=(strides[0], *strides))

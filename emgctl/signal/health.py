@@ -4,7 +4,7 @@ import re
 import sys
 from collections import deque
 from collections.abc import Mapping
-from operator import gt
+from operator import eq, gt
 from typing import NamedTuple
 
 import numpy as np
@@ -26,9 +26,10 @@ TWITCH_SHARE = 0.1  # of an envelope's range. Below it the converter's steps are
 STEADY_S = 2.0  # how long a smooth envelope may keep one reading above its rest
 LARGEST = 1e30  # Anything beyond is a corrupt number.
 
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+_PI, _ZERO, _SCRAMBLE = np.array(np.pi), np.array(0.0), np.array(0x9E3779B97F4A7C15, np.uint64)
 _TOP_BYTE = 7 if sys.byteorder == "little" else 0
 _CHANGES_TWICE_RUNNING = re.compile(rb"(.)(?!\1)(.)(?!\2).", re.DOTALL)
+_FOUR_READINGS = re.compile(rb"(.)(?!\1)(.)(?!\1|\2)(.)(?!\1|\2|\3).", re.DOTALL)
 _RAIL_GLANCE = 12
 _CREEPING_STEPS = 3.5  # of the converter
 _TONES_AND_MEAN = np.array([[1.0, 1, 0, 0, 0], [0, 0, 1, 1, 0], [0, 0, 0, 0, 1]])
@@ -95,8 +96,12 @@ class MainsMeter:
 
     def drowned(self, window: Array, share: float, least: Array) -> int | None:
         """The channel with the strongest tone that is above both this share of its variance and its `least`."""
-        parts = self._basis.dot(window)
-        if not any(map(gt, _BOTH_TONES.dot(parts * parts).tolist(), least.tolist())):  # as is nearly always so
+        squares = np.square(self._basis.dot(window))
+        both = _BOTH_TONES.dot(squares).tolist()
+        # Two rough tests settle it for nearly every window: the first for a resting arm, the second for a gesture.
+        if not any(map(gt, both, least.tolist())):
+            return None
+        if not any(map(gt, both, ((self._mean.dot(window * window) - squares[-1]) * (0.9 * share)).tolist())):
             return None
         tone, variance = self.powers(window)
         drowned = tone > np.maximum(share * variance, least)
@@ -200,10 +205,12 @@ class HealthMonitor:
         # One byte a sample, a string a channel: runs and repeats are then cheap string searches.
         # The factor spreads whole numbers over all their bits, and the sum makes one zero of two.
         new = past[-self._hop * self._check_every :] if self._digest else past
-        fresh = ((new * np.pi + 0.0).view(np.uint64) * _SCRAMBLE).tobytes()[_TOP_BYTE::8]
+        fresh = ((new * _PI + _ZERO).view(np.uint64) * _SCRAMBLE).tobytes()[_TOP_BYTE::8]
         self._digest = digest = self._digest[len(fresh) :] + fresh
-        histories = [digest[column] for column in self._by_column]
-        still = self._stillness(histories, past)
+        histories = list(map(digest.__getitem__, self._by_column))
+        n = len(histories)
+        may_stand = self._still or any(map(eq, digest[-n:], digest[-2 * n : -n]))
+        still = self._stillness(histories, past) if may_stand else None
         if found or still or self._n_hops * self._hop < self._window.length:
             return found or still
         window = past[-self._window.length :]
@@ -251,9 +258,11 @@ class HealthMonitor:
         for column in self._lively:
             history = histories[column]
             latest = history[-length:]
-            looped = latest in seen or history.find(latest, 0, len(history) - 1) >= 0
-            held = not _CHANGES_TWICE_RUNNING.search(latest)
+            looped = latest in seen or history.find(latest) < len(history) - length
             seen.add(latest)
+            if not looped and _FOUR_READINGS.search(latest, length - _RAIL_GLANCE):  # as on any working channel
+                continue
+            held = not _CHANGES_TWICE_RUNNING.search(latest)
             if not (looped or held or len(set(latest[-_RAIL_GLANCE:])) <= 3):
                 continue
             values = window[:, column]

@@ -1,6 +1,8 @@
 """Following the resting level as electrodes settle, skin sweats and the arm changes posture."""
 
 import math
+from collections.abc import Sequence
+from operator import truediv
 
 import numpy as np
 
@@ -19,15 +21,19 @@ class RestFollower:
     """
 
     def __init__(self, calibrated: Array, near: float) -> None:
-        self._calibrated, self._near = calibrated, near
-        self._by_span = np.tile(np.arange(len(calibrated)), (len(SPANS_S), 1))
-        self._move_to(calibrated)
+        self._calibrated: list[float] = calibrated.tolist()  # On so few numbers, lists are quicker than numpy.
+        self._near, self._by_span = near, np.tile(np.arange(len(calibrated)), (len(SPANS_S), 1))
+        self._move_to(self._calibrated)
 
-    def observe(self, level: Array, seconds: float) -> None:
-        change = level - self.level
+    @property
+    def level(self) -> Array:
+        return np.array(self.listed)
+
+    def observe(self, level: Sequence[float], seconds: float) -> None:
         step = seconds / RISE_S
-        rise = step if change.dot(change) < self._near**2 else FAR_SLOWDOWN * step
-        self._move_to(self.level * np.where(change > 0, math.exp(rise), math.exp(-2 * step)))
+        rise = math.exp(step if math.dist(level, self.listed) < self._near else FAR_SLOWDOWN * step)
+        fall = math.exp(-2 * step)
+        self._move_to([rest * (rise if now > rest else fall) for now, rest in zip(level, self.listed, strict=True)])
 
     def correct(self, log_levels: Array, levels: Array) -> None:
         """Lower, in place, those of (spans, channels) that are near a risen rest to the calibration's."""
@@ -35,14 +41,11 @@ class RestFollower:
             squares = levels * levels
             log_levels -= self._excess / (self._knee + squares * squares)
 
-    def _move_to(self, level: Array) -> None:
-        self.level = level
-        self.listed: list[float] = level.tolist()
-        ratios = level / self._calibrated
-        self._risen = max(ratios.tolist()) > 1
+    def _move_to(self, level: list[float]) -> None:
+        self.listed = level
+        rises = [math.log(ratio) if ratio > 1 else 0.0 for ratio in map(truediv, level, self._calibrated)]
+        self._risen = any(rises)
         if self._risen:
-            knee = (level + level) ** 4
-            self._knee, self._excess = (
-                knee.take(self._by_span),
-                (np.log(np.maximum(ratios, 1)) * knee).take(self._by_span),
-            )
+            knee = [(2 * rest) ** 4 for rest in level]
+            self._knee = np.array(knee)[self._by_span]
+            self._excess = self._knee * np.array(rises)[self._by_span]

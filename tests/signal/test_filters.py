@@ -34,3 +34,11 @@ def test_sliding_windows_end_at_each_step():
     rows = np.arange(6.0)[:, None]
     assert sliding.process(rows[:2], 2)[:, :, 0].tolist() == [[1, 0, 1]]
     assert sliding.process(rows[2:], 2)[:, :, 0].tolist() == [[1, 2, 3], [3, 4, 5]]
+
+
+@pytest.mark.parametrize("step", [1, 4])
+def test_sliding_windows_stay_true_over_blocks_of_any_size(step):
+    sliding, rows = Sliding(6), np.random.default_rng(0).normal(size=(900 * step, 2))
+    blocks = np.split(rows, step * np.array([*range(1, 300), 299, 302, 800]))
+    windows = np.concatenate([sliding.process(block, step) for block in blocks])
+    np.testing.assert_array_equal(windows[6:], [rows[end - 6 : end] for end in range(7 * step, len(rows) + 1, step)])

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class RestKeeper:
         self._group, self._n_gain = (max(1, round(seconds / hop_s)) for seconds in (EVERY_S, _GAIN_S))
         self._every_s = self._group * hop_s
         self._rest = self._applied = rest
-        self._wander = 0.0
+        self._wander, self._zeros = 0.0, np.zeros(len(rest))
         self.restart()
 
     def restart(self) -> None:
@@ -77,8 +78,8 @@ class RestKeeper:
         """Observe the group that has just been completed."""
         group = np.concatenate(self._pending).reshape(-1, len(self._rest))
         self._pending, self._n_pending = [], 0
-        mean = np.add.reduce(group if self._envelope else group * group) / len(group)
-        return self._observe(mean if self._envelope else np.sqrt(mean))
+        mean = _mean_of(len(group))
+        return self._observe(mean.dot(group) if self._envelope else np.sqrt(mean.dot(group * group)))
 
     def _corrected(self, hops: Array) -> Array:
         if self._envelope:
@@ -92,16 +93,16 @@ class RestKeeper:
 
     def _observe(self, level: Array) -> bool:
         # A muscle that relaxes more than in calibration needs no help. Only an envelope's offset goes below silence.
-        level = np.maximum(level, self._calibrated) + np.minimum(level, 0)
+        level = np.maximum(level, self._calibrated) + np.minimum(level, self._zeros)
         change, jumped = level - self._rest, False
-        gone = np.minimum(change, 0) * (self._rest > self._calibrated)
-        if _norm(gone) > _GONE * self._weakest:
-            self._rest, change = self._rest + gone * self._every_s / _DROP_S, change - gone
+        falls = np.minimum(change, self._zeros)
+        if _norm(falls) > _GONE * self._weakest < _norm(gone := falls * (self._rest > self._calibrated)):
+            self._rest, change, falls = self._rest + gone * self._every_s / _DROP_S, change - gone, falls - gone
         distance = _norm(change) / self._weakest
         if distance < (_RETURNS if self._away else _LEAVES):
             self._away.clear()
             self._away_s = 0.0
-            self._rest = self._rest + change * self._every_s / np.where(change > 0, RISE_S, _FALL_S)
+            self._rest = self._rest + (change - falls) * (self._every_s / RISE_S) + falls * (self._every_s / _FALL_S)
             self._wander += (distance * self._weakest - self._wander) * self._every_s / _FALL_S
         else:
             self._away.append(level)
@@ -142,6 +143,11 @@ def jump_report(t: float, ends: Sequence[Event]) -> list[Event]:
     return [*cut_short, Event(t, "signal", state="jumped"), Event(t, "signal", state="ok")]
 
 
+@cache
+def _mean_of(n_rows: int) -> Array:
+    return np.full(n_rows, 1 / n_rows)
+
+
 def _plateau(levels: list[Array]) -> tuple[Array, float]:
     """Where the levels mostly lie, and how far they wander below that. Gestures on top change neither much."""
     low, middle = np.percentile(levels, (5, 50), axis=0)
@@ -149,4 +155,4 @@ def _plateau(levels: list[Array]) -> tuple[Array, float]:
 
 
 def _norm(levels: Array) -> float:
-    return math.sqrt(levels.dot(levels))
+    return math.hypot(*levels.tolist())

@@ -74,15 +74,13 @@ class Readout:
         self._exponents = np.zeros((n_vectors + 1, n_dimensions + 2))
         self._exponents[:-1] = np.column_stack([2 * vectors, -np.ones(n_vectors), -np.square(vectors).sum(axis=1)])
         self._weights = np.concatenate([weights, intercepts[None]]).reshape(n_vectors + 1, -1).T.copy()
-        self._sums: Array = np.empty(intercepts.shape)
-        self._flat_sums = self._sums.ravel()
+        self._shape = intercepts.shape
 
     def at(self, point: Array) -> list[Any]:
         """The sums, as lists in the shape of the intercepts."""
         lifted = self._projection.dot(point)
         lifted[-2], lifted[-1] = lifted.dot(lifted), 1.0
-        self._weights.dot(np.exp(self._exponents.dot(lifted)), self._flat_sums)
-        sums: list[Any] = self._sums.tolist()
+        sums: list[Any] = self._weights.dot(np.exp(self._exponents.dot(lifted))).reshape(self._shape).tolist()
         return sums
 
 

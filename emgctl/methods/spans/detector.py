@@ -27,6 +27,7 @@ from emgctl.signal.spans import RECENT, SPANS_S, HopPowers, SpanFeatures
 from emgctl.storage.profile import Model
 
 _TIMING = Timing(start_s=0.155, switch_s=0.398, release_s=0.343, haste=2.6)
+_NOTHING = Step()
 _WARM_UP_S = 0.2
 _SCARCE_WAIT_S = 0.138  # Each hop says less when there are one or two channels, so a start waits this much longer.
 _AFTER_TOGGLE_S = 0.6
@@ -85,8 +86,8 @@ class SpanDetector:
 
     @property
     def levels(self) -> Sequence[float]:
-        levels: list[float] = np.clip((self._level - self._reader.rest.level) / self._reader.model.tops, 0, 1).tolist()
-        return levels
+        channels = zip(self._level.tolist(), self._reader.rest.listed, self._reader.model.tops.tolist(), strict=True)
+        return [min(max((level - rest) / top, 0.0), 1.0) for level, rest, top in channels]
 
     @property
     def advice(self) -> str:
@@ -100,7 +101,7 @@ class SpanDetector:
             if self._n_hops % self._group == 0:
                 self._clutter = self._follower.intent.clutter(t)
                 if self._decider.held is None:  # A long hold must not become rest.
-                    reader.rest.observe(self._level, self._group * self._hop_s)
+                    reader.rest.observe(self._level.tolist(), self._group * self._hop_s)
             yield step
 
     def _begin_following(self) -> None:
@@ -130,7 +131,7 @@ class SpanDetector:
         self.confidences, self._level = moment.confidences, moment.hop.levels[RECENT]
         evidence = meter.weigh(moment, sizes, self._clutter, t - decider.ended_at if decider.held is None else 0.0)
         if self._n_hops <= self._warm_up:
-            return Step()
+            return _NOTHING
         if verdict := follower.step(t, moment.hop, self._is_locked, lost=self._standing.lost):
             self._reader.adapt(follower)
         for n in follower.unclear:
@@ -159,7 +160,7 @@ class SpanDetector:
             events += self._standing.update(
                 t, follower, learnt=bool(verdict and verdict.is_news), ignored=bool(self._misses.advice)
             )
-        return Step(events, toggle, claimed)
+        return Step(events, toggle, claimed) if events or toggle or claimed else _NOTHING
 
     def _spot_lock(self, t: float, moment: Moment, verdict: Verdict | None) -> tuple[bool, bool]:
         """The spotter knows the lock gesture where the band is believed to be, and the follower wherever it is."""

@@ -3,6 +3,8 @@
 import math
 from collections import deque
 from dataclasses import dataclass, replace
+from itertools import repeat
+from operator import add, mul, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -55,15 +57,15 @@ class _Effort:
 
     def __init__(self, before: Array, value: float, hop_s: float) -> None:
         self.value, self.peak = value, 0.0
-        self._before, self._sum, self._norm = before, np.zeros(len(before)), 0.0
+        self._before: list[float] = before.tolist()  # On so few numbers, lists are quicker than numpy.
+        self._sum = [0.0] * len(before)
         self._smoothing = 1 - math.exp(-hop_s / SMOOTHING_S)
 
     def step(self, levels: Array, *, turning: bool = True) -> float:
-        change = levels - self._before
+        change = list(map(sub, levels.tolist(), self._before))
         if turning:
-            self._sum += change * self.value**2
-            self._norm = math.hypot(*self._sum.tolist())
-        along = float(change.dot(self._sum)) / (self._norm or 1.0)
+            self._sum = list(map(add, self._sum, map(mul, change, repeat(self.value**2))))
+        along: float = sum(map(mul, change, self._sum)) / (math.hypot(*self._sum) or 1.0)
         self.value += self._smoothing * (along - self.value)
         self.peak = max(self.peak, self.value)
         return self.value
