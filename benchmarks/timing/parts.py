@@ -3,6 +3,7 @@
 import json
 import time
 from contextlib import suppress
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -17,7 +18,7 @@ from timing.table import Row
 
 _HOP_S = 0.025
 _TURN_STEPS = 100
-_START_TURNS = 3
+_TURNS = 3
 _STARTS_A_TURN = 3
 _SETTLING_S = 3
 _LIVE_S = 20
@@ -75,7 +76,7 @@ def start(bench: Bench) -> list[Row]:
 
     to_event(), to_key()  # Untimed, to fill the caches. The peer's were filled when it told its version.
     events, keys, imports = [], [], []
-    for _ in range(_START_TURNS):
+    for _ in range(_TURNS):
         imports.append(to_import())
         for _ in range(_STARTS_A_TURN):
             events.append(to_event())
@@ -164,17 +165,20 @@ def memory(bench: Bench) -> list[Row]:
 
 def training(bench: Bench) -> list[Row]:
     bench.profile(200)  # untimed, to fill the caches
-    ours, theirs = [], []
-    for times in (1, 10):
-        calibration = bench.calibration(200, times)
-        ours.append(bench.seconds_for(bench.training(calibration, bench.folder / "timed.emgctl")))
-        if bench.peer_python:
-            theirs.append(bench.seconds_for([bench.peer_python, PEER_SCRIPT, "train", calibration]))
-    short_s, long_s = theirs or (None, None)
+
+    def seconds(calibration: Path) -> tuple[float, float | None]:
+        ours, theirs = [], []
+        for _ in range(_TURNS):
+            ours.append(bench.seconds_for(bench.training(calibration, bench.folder / "timed.emgctl")))
+            peer = [bench.peer_python, PEER_SCRIPT, "train", calibration]
+            theirs.append(bench.seconds_for(peer) if bench.peer_python else None)
+        return median(ours), _median(theirs)
+
+    short, long = seconds(bench.calibration(200)), seconds(bench.calibration(200, 10))
     return [
-        Row("Training on 90 s, the whole command", "s", ours[0], short_s, below=5),
-        Row("Training on 900 s", "s", ours[1], long_s, share=0.8),
-        Row("Training on 900 s, as a multiple of 90 s", "times", ours[1] / ours[0], below=12),
+        Row("Training on 90 s, the whole command", "s", *short, below=5),
+        Row("Training on 900 s", "s", *long, share=0.8),
+        Row("Training on 900 s, as a multiple of 90 s", "times", long[0] / short[0], below=12),
     ]
 
 
