@@ -90,13 +90,15 @@ class Controls:
 
     def refresh(self) -> None:
         """Follow the focused window, and reload the mapping if it has been saved. Call it often; it never waits."""
+        before = self.mapping
         if not self._awaited and self._file.saved():
             self._reloading = self._reload()
         if not self._awaited or self._awaited.is_set():
             self._awaited = next(self._reloading, None)
         if self.mapping.windows and not self._focus:
             self._focus = Focus(self._on_problem)
-        self._perform(self._mapper.focus(*(self._focus.window if self._focus else UNKNOWN)))
+        if self._focus or self.mapping is not before:
+            self._perform(self._mapper.focus(*(self._focus.window if self._focus else UNKNOWN)))
 
     def advance(self, t: float) -> None:
         """Let event time pass, for holds, repeats and waits."""

@@ -11,13 +11,14 @@ from emgctl.errors import printable
 from emgctl.events import Event
 
 if TYPE_CHECKING:
-    from rich.text import Text
+    from rich.console import Console, RenderableType
 
     from emgctl.app.engine import Engine
     from emgctl.mapping.calls import ActionCall
 
 _FRAME_S = 0.2  # Drawing one costs as much as several decisions.
 _LONGEST_WAIT_S = 0.25  # for a frame; lines also come while no run is under way
+_NAME_WIDTH = 8
 _BARS = "▁▂▃▄▅▆▇█"
 _ASCII_BARS = "_.-:=+*#"
 
@@ -78,12 +79,18 @@ class PanelStatus(Status):
     def _bar(self, level: float) -> str:
         return 2 * self._bars[round(min(level, 1) * (len(self._bars) - 1)) if level > 0 else 0]
 
-    def _panel(self) -> Text:
+    def _panel(self, console: Console) -> RenderableType:
+        from rich.cells import cell_len
+        from rich.segment import Segment, Segments
         from rich.text import Text
 
         styles = {"state": "bold yellow" if self._locked else "bold green", "problem": "bold red", "advice": "bold"}
         rows = [(name, printable(value), styles.get(name, "")) for name, value in self._rows.items() if value]
-        return Text.assemble(*(part for name, *value in rows for part in (f"\n{name:>8}  ", Text(*value))))
+        parts = [part for name, *value in rows for part in (("\n", ""), (f"{name:>{_NAME_WIDTH}}  ", ""), value)]
+        if max((cell_len(value) for _, value, _ in rows), default=0) + _NAME_WIDTH + 2 > console.width:
+            return Text.assemble(*(Text(text, style) for text, style in parts))
+        # With no line to wrap, this draws the same in half the time.
+        return Segments([Segment(text, console.get_style(style) if style else None) for text, style in parts])
 
     def _show(self) -> None:
         # Importing rich takes a tenth of a second, and the first decision should not wait for it.
@@ -102,5 +109,5 @@ class PanelStatus(Status):
                 if log := [Text(line.text, "bold red" if line.is_problem else "") for line in lines if line]:
                     live.console.print(*log, sep="\n")
                 if (rows := self._rows) != shown:
-                    live.update(self._panel(), refresh=True)
+                    live.update(self._panel(live.console), refresh=True)
                     shown = rows

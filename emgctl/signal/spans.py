@@ -13,6 +13,7 @@ NEWEST, RECENT, EARLIEST = 0, 1, 3
 # The rows of a frame: the log level in each span, then these two.
 SHARPNESS, COUPLING = len(SPANS_S), len(SPANS_S) + 1
 N_ROWS = len(SPANS_S) + 2
+_HOPS_AT_ONCE = 1024  # More would not fit in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,9 @@ class SpanFeatures:
 
     def process(self, powers: Array) -> Array:
         """(hops, 3 * channels) to (hops, N_ROWS, channels)."""
+        if len(powers) > _HOPS_AT_ONCE:
+            pieces = np.split(powers, range(_HOPS_AT_ONCE, len(powers), _HOPS_AT_ONCE))
+            return np.concatenate([self.process(piece) for piece in pieces])
         spans = weighted(self._weights, self._sliding.process(powers * self._scale))
         frames: Array = np.log1p(spans.take(self._logged, 1)).dot(self._mix).reshape(len(powers), N_ROWS, -1)
         coupling = frames[:, COUPLING]
