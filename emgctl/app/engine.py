@@ -14,7 +14,7 @@ from emgctl.bus import Bus
 from emgctl.errors import EmgctlError
 from emgctl.recognition.recognizer import Recognizer
 from emgctl.signal.pointing import can_point, cannot_point
-from emgctl.sources.registry import BUILT_IN, open_source
+from emgctl.sources.registry import BUILT_IN, NOT_DEVICES, open_source
 from emgctl.storage.home import remember, source_to_keep, usual_source
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from emgctl.sources.base import Source
     from emgctl.storage.profile import Profile
 
-_NOT_DEVICES = {"sim", "file", "stdin"}
 _RETRY_S = 1.0
 
 
@@ -207,7 +206,7 @@ class Engine:
     def _open_source(self) -> Source:
         name = self.spec.partition(":")[0]
         extra = {} if name in BUILT_IN else self._plugins().sources
-        may_come = self._settings.wait and name in {*BUILT_IN, *extra} - _NOT_DEVICES
+        may_come = self._settings.wait and name in {*BUILT_IN, *extra} - NOT_DEVICES
         told = ""
         while True:
             try:

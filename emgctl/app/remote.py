@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from emgctl.errors import EmgctlError
+from emgctl.sources.registry import NOT_DEVICES
 from emgctl.system.runs import Answer, answering, ask_runs
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
 _POLL_S = 0.02
 _HOLDER_S = 3.0
-_SHARED = ("sim", "file", "stdin")
 
 
 class Remote:
@@ -91,6 +91,6 @@ def _may_be_the_same(*specs: str) -> bool:
     kinds = {spec.partition(":")[0] for spec in specs}
     firsts = [spec.partition(":")[2].partition(",")[0] for spec in specs]
     places = [os.path.realpath(first) for first in firsts if first and "=" not in first]
-    if kinds.intersection(_SHARED):
+    if kinds & NOT_DEVICES:
         return False
     return len(set(places)) == 1 if len(places) == len(specs) else len(kinds) == 1

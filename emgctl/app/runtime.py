@@ -100,7 +100,7 @@ class Runtime:
         self.call(lambda: self._send(self.recognizer.set_locked(self.signal_is_bad or not self.recognizer.locked)))
 
     def call(self, function: Callable[[], object]) -> None:
-        """Have a function called between two blocks, where it may use the recogniser or replace `controls`."""
+        """Have a function called between two blocks, where it may use the recogniser."""
         self._requests.append(function)
 
     def _refresh_controls(self) -> None:

@@ -12,11 +12,11 @@ from emgctl.actions import Action
 from emgctl.bus.plugin import Plugin
 from emgctl.bus.watchdog import watching
 from emgctl.bus.worker import Job, Worker
+from emgctl.ending import ENDING
 from emgctl.events import Event
 
 _TYPING_S_PER_CHARACTER = 0.1
 _POLL_S = 0.1  # On Windows, a wait with no time limit is deaf to Ctrl-C.
-_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
 
 class Dispatcher:
@@ -153,7 +153,7 @@ def _interrupts_deferred(on_interrupt: Callable[[], None]) -> Iterator[None]:
 
     handlers = {}
     if threading.current_thread() is threading.main_thread():
-        for number in (getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)):
+        for number in ENDING:
             if signal.getsignal(number) not in (signal.SIG_IGN, None):
                 handlers[number] = signal.signal(number, note)
     try:

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from emgctl.errors import EmgctlError, did_you_mean
-from emgctl.events import NOT_GESTURES, Stream
+from emgctl.events import Stream
 from emgctl.methods.registry import SWITCH_METHOD, find_method, usual_method
 from emgctl.options import LockRule
 from emgctl.recognition.channels import pick_columns
 from emgctl.signal.rates import check_fast_enough
 from emgctl.storage.home import named_profiles
 from emgctl.storage.profile import Profile
-from emgctl.training.presets import Cues, Preset, load_preset, preset_names
+from emgctl.training.presets import Cues, Preset, check_gesture_name, load_preset, preset_names
 
 USUAL_PRESET = "wrist"
 SWITCH_PRESET = "switch"
@@ -105,8 +105,6 @@ def _check_names(gestures: list[str]) -> None:
     if not gestures:
         raise EmgctlError("no gesture is named", fix="name some, such as flexion,extension,close.")
     for name in gestures:
-        if name in NOT_GESTURES or not name.isprintable():
-            cause = "rest and free are labels already, and a name cannot be empty or hold a control character."
-            raise EmgctlError(f'"{name}" cannot name a gesture', cause=cause, fix="choose another name.")
+        check_gesture_name(name)
         if gestures.count(name) > 1:
             raise EmgctlError(f'"{name}" is named twice', fix="name each gesture once.")

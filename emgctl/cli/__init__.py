@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from types import FrameType
 
+from emgctl.ending import TERMINATING
 from emgctl.errors import EmgctlError, did_you_mean
 
 COMMANDS = {
@@ -64,9 +65,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for output in (sys.stdout, sys.stderr):
         if isinstance(output, io.TextIOWrapper):
             output.reconfigure(errors="backslashreplace")
-    for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), _terminate)
+    for number in TERMINATING:
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, _terminate)
     if sys.platform == "win32":
         import_module("emgctl.system.console").treat_closing_as_a_signal()
     try:

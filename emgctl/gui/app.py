@@ -12,6 +12,7 @@ from PySide6.QtCore import QBuffer, QTimer
 from PySide6.QtWidgets import QApplication
 
 from emgctl.diagnosis.finding import Finding
+from emgctl.ending import ENDING
 from emgctl.errors import EmgctlError
 from emgctl.gui import single, theme
 from emgctl.gui.link import Link, usual_backend
@@ -100,9 +101,8 @@ def _resume(window: Window, asked: Commands) -> None:
 
 def _run(window: Window, at_the_end: Callable[[], object] = lambda: None) -> int:
     # An exception raised by a signal would end in whichever slot was running, and leave the window open.
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda number, _: QApplication.exit(128 + number))
+    for ending in ENDING:
+        signal.signal(ending, lambda number, _: QApplication.exit(128 + number))
     if status := QApplication.exec():  # A signal: nobody is there to be asked.
         window.mappings.editor.save_all(as_copies=True)
     else:

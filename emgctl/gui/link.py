@@ -14,6 +14,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any
 
+from emgctl.ending import TERMINATING
 from emgctl.gui.messages import Block, Reading
 
 if TYPE_CHECKING:
@@ -70,9 +71,8 @@ class Link:
 
 def _serve(pipe: Any, make_backend: Callable[[Post], "Backend"]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The window hears it too, and closes the pipe.
-    for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.default_int_handler)
+    for number in TERMINATING:
+        signal.signal(number, signal.default_int_handler)
     with suppress(OSError):  # multiprocessing has put the null device in its place, which `--source stdin` would read.
         sys.stdin = os.fdopen(0, closefd=False)
     unsent: SimpleQueue[object] = SimpleQueue()

@@ -90,6 +90,15 @@ class Job:
         return tuple(range(len(self.recordings[0].stream.channels)))
 
 
+def nothing_stands_out(what: str = "gesture") -> EmgctlError:
+    """What `fit` raises when it finds nothing to learn."""
+    return EmgctlError(
+        f"no {what} stands out from rest",
+        cause="the signal is the same during the cues as between them.",
+        fix="check that the electrodes are on the muscle and the labels line up with the signal, and record again.",
+    )
+
+
 class Method(ABC, Generic[RecipeT]):
     """Importing a method and running its detector needs numpy alone, so `fit` and `estimator` import on first use."""
 

@@ -13,7 +13,7 @@ gestures:
   "5": Write a 5 in the air, once
   "6": Write a 6 in the air, once
   "7": Write a 7 in the air, once
-  "8": Write a 8 in the air, once
+  "8": Write an 8 in the air, once
   "9": Write a 9 in the air, once
 cues: {cue: 2s, rest: 1s, repeats: 6, free: 30s}
 mapping: digits

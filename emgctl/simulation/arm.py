@@ -7,8 +7,9 @@ import numpy as np
 
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE, NOT_GESTURES, REST, Samples, Stream
+from emgctl.signal.filters import Array
 from emgctl.simulation.motion import Motion, stroke_seconds
-from emgctl.simulation.movements import MUSCLES, RELAX_S, Array, Contraction, Fidgeting, Movement, total_drive
+from emgctl.simulation.movements import MUSCLES, RELAX_S, Contraction, Fidgeting, Movement, total_drive
 from emgctl.simulation.script import FIDGETS, Step, parse_script
 from emgctl.storage.recording import Recording
 

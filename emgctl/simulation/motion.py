@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgctl.simulation.movements import Array
+from emgctl.signal.filters import Array
 
 MOTION_HZ = 50  # Readings are held in between, as a Myo's are.
 _AXES = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")

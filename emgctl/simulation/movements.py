@@ -11,11 +11,9 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emgctl.events import FREE
-
-Array = NDArray[np.float64]
+from emgctl.signal.filters import Array
 
 MUSCLES = 12
 RELAX_S = 0.12

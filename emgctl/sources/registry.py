@@ -22,6 +22,7 @@ BUILT_IN = {
     "brainflow": ("emgctl.sources.brainflow", "BrainFlowSource"),
     "lsl": ("emgctl.sources.lsl", "LslSource"),
 }
+NOT_DEVICES = frozenset({"sim", "file", "stdin"})
 _PORT = re.compile(r"/dev/|cu\.|tty[.A-Z]|(COM|com)\d+(,|$)")
 
 

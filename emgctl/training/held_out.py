@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from emgctl.errors import EmgctlError
+from emgctl.errors import EmgctlError, counted
 from emgctl.events import FREE
 from emgctl.storage.profile import Model, Profile
 from emgctl.storage.recording import Recording
@@ -82,7 +82,7 @@ def advice(report: Mapping[str, Any]) -> list[str]:
             lines.append(f'"{gesture}" often fires twice. Make it in one steady movement, and let go gently.')
     for (first, second), times in pairs.most_common():
         lines.append(
-            f'"{first}" and "{second}" were confused in {times} trial{"s" * (times > 1)}. '
+            f'"{first}" and "{second}" were confused in {counted(times, "trial")}. '
             "Make them more unlike, add a channel, or drop one."
         )
     for gesture in report["false_starts"]:

@@ -17,6 +17,7 @@ from emgctl.mapping.document import Document, Entry, items
 from emgctl.methods.registry import METHODS, WINDOW_METHOD, Variant, classifier_variants, find_method, method_name
 from emgctl.methods.shared.recipes import RecipeError
 from emgctl.options import LockRule
+from emgctl.storage.folder import user_path
 
 _FOLDER = Path(__file__).parents[1] / "presets"
 _KEYS = ("base", "about", "placement", "sensor", "gestures", "cues", "lock", "mapping", "methods")
@@ -94,7 +95,9 @@ def load_preset(name_or_path: str | os.PathLike[str]) -> Preset:
     if "sensor" in top:
         changes |= _sensor(document, top["sensor"].value)
     if "lock" in top:
-        changes["lock"] = LockRule.parse(document.text(top["lock"].value, "lock"))
+        written = document.text(top["lock"].value, "lock")
+        with document.blaming(top["lock"].value):
+            changes["lock"] = LockRule.parse(written)
     if "methods" in top:
         entries = document.table(top["methods"].value, "methods")
         gestures = changes.get("gestures", preset.gestures)
@@ -111,8 +114,14 @@ def load_preset(name_or_path: str | os.PathLike[str]) -> Preset:
     return preset
 
 
+def check_gesture_name(name: str) -> None:
+    if name in NOT_GESTURES or name != name.strip() or not name.isprintable():
+        cause = "rest and free are taken, and a name cannot be empty, hold a control character or end in a space."
+        raise EmgctlError(f'"{name}" cannot name a gesture', cause=cause, fix="choose another name.")
+
+
 def _find(name: str) -> Path:
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    path = user_path(name)
     if name in preset_names():
         return _FOLDER / f"{name}.yaml"
     if path.exists() and not path.is_dir():
@@ -144,9 +153,8 @@ def _base(document: Document, node: Node) -> Preset:
 def _gestures(document: Document, node: Node) -> dict[str, str]:
     gestures = {}
     for name, (key, value) in document.table(node, "gestures").items():
-        if name in NOT_GESTURES or name != name.strip() or not name.isprintable():
-            cause = "rest and free are labels already, and a name cannot hold a line break or end in a space."
-            raise document.error(key, f'"{name}" cannot name a gesture', cause=cause, fix="choose another name.")
+        with document.blaming(key):
+            check_gesture_name(name)
         gestures[name] = " ".join(document.text(value, f'the instruction for "{name}"').split())
     return gestures
 
@@ -193,10 +201,8 @@ def _method(document: Document, entry: Entry, gestures: Collection[str]) -> Vari
     name = WINDOW_METHOD
     if named := entries.pop("method", None) or entries.pop("engine", None):
         written = document.text(named.value, "method")
-        try:
+        with document.blaming(named.value):
             name = method_name(written)
-        except EmgctlError as error:
-            raise document.error(named.value, error.message, fix=error.fix) from error
     recipe = {key: _plain(document, value) for key, (_, value) in entries.items()}
     try:
         find_method(name).recipe(recipe, gestures)

@@ -61,6 +61,7 @@ def test_the_examples_in_the_manual_load(tmp_path):
         ("gestures: {rest: Relax}", "rest", "cannot name a gesture"),
         ("base: wirst", "wirst", 'did you mean "wrist"'),
         ("base: wrist\ngestures: {a: b}", "{a", "lock: none"),
+        ("base: wrist\nlock: hold flexion 10ms", "hold", "press this fast"),
         ("base: wrist\ncues: {repeats: 2.5}", "2.5", "whole number"),
         ("base: wrist\ncues: {cue: 0s}", "0s", "too short"),
         ("base: wrist\nmethods: {m: {engine: window}}", "window", 'did you mean "windows"'),

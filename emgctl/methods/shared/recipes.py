@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from emgctl.errors import EmgctlError, did_you_mean
+from emgctl.errors import EmgctlError, counted, did_you_mean
 from emgctl.options import parse_duration
 
 Reader = Callable[[Any], Any]
@@ -77,7 +77,7 @@ def several(reader: Reader, least: int, most: int) -> Reader:
         items = value if isinstance(value, list | tuple) else [value]
         if not least <= len(items) <= most:
             count = least if least == most else f"{least} to {most}"
-            raise RecipeError(f"this has {len(items)} item{'s' * (len(items) != 1)}", fix=f"give a list of {count}.")
+            raise RecipeError(f"this has {counted(len(items), 'item')}", fix=f"give a list of {count}.")
         read_items = []
         for n, item in enumerate(items):
             with under(n):

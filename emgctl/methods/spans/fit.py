@@ -9,7 +9,7 @@ from scipy.linalg import block_diag
 
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE, REST
-from emgctl.methods.contract import Job
+from emgctl.methods.contract import Job, nothing_stands_out
 from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread, usual_size
 from emgctl.methods.shared.conditioning import conditioned_powers, find_floor
 from emgctl.methods.shared.following.anchors import found_anchors
@@ -73,11 +73,7 @@ def fit(job: Job) -> SpanModel:
 
 def _check_enough(gestures: Sequence[str], labels: Labels) -> None:
     if not gestures:
-        raise EmgctlError(
-            "no gesture stands out from rest",
-            cause="the signal is the same during the cues as between them.",
-            fix="check that the electrodes are on the muscle and the labels line up with the signal, and record again.",
-        )
+        raise nothing_stands_out()
     if not ((labels == REST) | (labels == FREE)).any():
         raise EmgctlError(
             "there is no rest to tell the gestures from",

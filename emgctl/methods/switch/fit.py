@@ -7,7 +7,7 @@ import numpy as np
 
 from emgctl.errors import EmgctlError, listed
 from emgctl.events import FREE, REST
-from emgctl.methods.contract import Job
+from emgctl.methods.contract import Job, nothing_stands_out
 from emgctl.methods.shared.conditioning import find_conditioning
 from emgctl.methods.switch.contact import NOISE_MARGIN, USUAL_ON
 from emgctl.methods.switch.meter import LevelMeter, noise_of
@@ -43,11 +43,7 @@ def fit(recipe: Recipe, job: Job) -> SwitchModel:
         if _contrast(model) >= _ENOUGH_CONTRAST:
             break
     if _contrast(model) < _LEAST_CONTRAST:
-        raise EmgctlError(
-            "no gesture stands out from rest",
-            cause="the signal is the same during the cues as between them.",
-            fix="check that the electrodes are on the muscle and the labels line up with the signal, and record again.",
-        )
+        raise nothing_stands_out()
     return model
 
 
