@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 _POLL_S = 0.05
+_LAST_KEY_S = 0.2  # the longest that leaving waits for `on_key`
 # What arrows and function keys send. A mapping may be pressing them here, and F2, for one, ends in a Q.
 _ESCAPE_SEQUENCE = re.compile(r"\x1b(\[+[ -?]*.|O[\d;]*.|.)?")
 
@@ -20,21 +21,23 @@ def terminal_keys(on_key: Callable[[str], object]) -> Iterator[bool]:
         yield False
         return
     closed = threading.Event()
+    woken, waker = os.pipe()
 
     def work() -> None:
         with suppress(OSError, EOFError):  # The terminal has gone.
             while not closed.is_set():
-                for key in _ESCAPE_SEQUENCE.sub("", _read()):
+                for key in _ESCAPE_SEQUENCE.sub("", _read(woken)):
                     on_key(key.lower())
 
     reader = threading.Thread(target=work, name="terminal keys", daemon=True)
-    with _unbuffered():
+    with os.fdopen(woken, "rb"), os.fdopen(waker, "wb", buffering=0) as alarm, _unbuffered():
         reader.start()
         try:
             yield True
         finally:
             closed.set()
-            reader.join(4 * _POLL_S)
+            alarm.write(b"!")
+            reader.join(_LAST_KEY_S)
 
 
 def is_interactive() -> bool:
@@ -60,7 +63,8 @@ if sys.platform == "win32":
     def _unbuffered() -> Iterator[None]:
         yield
 
-    def _read() -> str:
+    def _read(woken: int) -> str:
+        """A console cannot be waited for beside a pipe, so it is polled."""
         if not msvcrt.kbhit():
             time.sleep(_POLL_S)
             return ""
@@ -90,8 +94,9 @@ else:
                 termios.tcsetattr(terminal, termios.TCSANOW, usual)
                 termios.tcflush(terminal, termios.TCIFLUSH)  # What a mapping typed here must not reach the shell.
 
-    def _read() -> str:
-        if not select.select([sys.stdin], [], [], _POLL_S)[0]:
+    def _read(woken: int) -> str:
+        """Wait for keys, or for the pipe `woken`. Polling would cost a tenth as much as recognising does."""
+        if woken in select.select([sys.stdin, woken], [], [])[0]:
             return ""
         if not (typed := os.read(sys.stdin.fileno(), 1024)):
             raise EOFError
