@@ -58,7 +58,7 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
             for n, kept in enumerate(profile.calibrations, 1)
         ],
     }
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
         archive.writestr("profile.json", json.dumps(description, indent=1))
         for folder, arrays in (("model", model.arrays), ("normal", profile.limits)):
             for name, array in arrays.items():

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,7 +13,7 @@ from emgctl.storage.atomic import replacing
 from emgctl.storage.cells import text_cell
 from emgctl.storage.recording import Recording
 
-_ROWS_AT_ONCE = 10_000
+_ROWS_AT_ONCE = 50_000
 
 
 class RowWriter:
@@ -24,7 +25,7 @@ class RowWriter:
         self._rate = float(stream.rate)
         self._labelled = labelled
         # The times carry the rate, so they are rounded only where that loses nothing.
-        self._time_format = next((f".{n}f" for n in range(3, 7) if (10**n / self._rate).is_integer()), "")
+        self._time_format = next((f"%.{n}f" for n in range(3, 7) if (10**n / self._rate).is_integer()), "%r")
         names = ["time", *stream.channels, *(["label"] if labelled else [])]
         file.write(f"{','.join(map(text_cell, names))}\n".encode())
 
@@ -33,14 +34,12 @@ class RowWriter:
         # repr is the shortest text that reads back as the same number. It is slow, and a converter's values recur.
         values, places = np.unique(samples + 0, return_inverse=True)  # The sum makes one zero of two.
         numbers = np.array([repr(value).removesuffix(".0") for value in values.tolist()], dtype=object)
-        rows = map(",".join, numbers[places].reshape(samples.shape).tolist())
-        lines = [f"{n / self._rate:{self._time_format}},{row}" for n, row in enumerate(rows, self.rows)]
+        times = np.arange(self.rows, self.rows + len(samples)) / self._rate
+        columns = [map(self._time_format.__mod__, times.tolist()), *numbers[places].reshape(samples.shape).T.tolist()]
         if self._labelled:
-            texts = [labels] * len(lines) if isinstance(labels, str) else list(labels)
-            cells = {text: text_cell(text) for text in set(texts)}
-            lines = [f"{line},{cells[text]}" for line, text in zip(lines, texts, strict=True)]
-        self._file.write("\n".join([*lines, ""]).encode())
-        self.rows += len(lines)
+            columns.append(map(cache(text_cell), [labels] * len(samples) if isinstance(labels, str) else labels))
+        self._file.write("\n".join([*map(",".join, zip(*columns, strict=True)), ""]).encode())
+        self.rows += len(samples)
 
 
 def write_recording(recording: Recording, path: Path) -> None:

@@ -32,7 +32,7 @@ def test_values_and_the_rate_survive(samples, rate):
 
 
 @pytest.mark.parametrize("rate", [20, 125, 199.87, 256, 300, 1926, 2048, 10_000])
-@pytest.mark.parametrize("rows", [2, 10_001])
+@pytest.mark.parametrize("rows", [2, 50_001])
 def test_a_usual_rate_comes_back_exactly(rate, rows):
     stream = Stream.numbered(rate, 1)
     assert parse_recording(recording_bytes(Recording(np.zeros((rows, 1)), stream)), "a").stream == stream
