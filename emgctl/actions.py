@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 REQUIRED: Any = object()
 
@@ -53,8 +53,7 @@ class Action:
     needs_hold: bool = False
 
 
-@dataclass(frozen=True)
-class Catalogue:
+class Catalogue(NamedTuple):
     """All that the installed plugins offer to a mapping."""
 
     actions: Mapping[str, Action]

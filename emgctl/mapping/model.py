@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from emgctl.actions import Action
 from emgctl.events import POINTING
@@ -15,16 +15,14 @@ LOCK = "lock"
 TriggerKind = Literal["start", "while", "hold", "release", "sequence", "triple", "repeat", "pause", "follow"]
 
 
-@dataclass(frozen=True)
-class Trigger:
+class Trigger(NamedTuple):
     kind: TriggerKind
     name: str  # the gesture, the first of a sequence, or the value that is followed
     second: str | None = None
     time_s: float = 0.0  # of a hold or a pause, or between repeats
 
 
-@dataclass(frozen=True)
-class Shape:
+class Shape(NamedTuple):
     """How a strength or a value becomes the position of an axis."""
 
     scale: float = 1.0
@@ -57,18 +55,15 @@ class Command:
         return self.action.name, repr(self.arguments), self.use
 
 
-@dataclass(frozen=True)
-class Toggle:
+class Toggle(NamedTuple):
     command: Command
 
 
-@dataclass(frozen=True)
-class Wait:
+class Wait(NamedTuple):
     time_s: float
 
 
-@dataclass(frozen=True)
-class GoToLayer:
+class GoToLayer(NamedTuple):
     name: str
 
 
@@ -118,8 +113,7 @@ def commands_in(layers: dict[str, Layer]) -> list[Command]:
     return [step.command if isinstance(step, Toggle) else step for step in steps if isinstance(step, Command | Toggle)]
 
 
-@dataclass(frozen=True)
-class WindowRule:
+class WindowRule(NamedTuple):
     """The windows that choose a layer: those with one of the programs and one of the titles, where any are given."""
 
     programs: tuple[str, ...] = ()

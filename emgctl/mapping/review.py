@@ -1,8 +1,7 @@
 """What a valid mapping's author should still know: what waits, and what can never fire."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from emgctl.errors import listed, printable
 from emgctl.mapping.model import Binding, GoToLayer, Layer, Lock, Mapping
@@ -11,8 +10,7 @@ from emgctl.options import LockRule
 _DOUBLE_LOCK_WAIT_S = 0.7
 
 
-@dataclass(frozen=True)
-class Remark:
+class Remark(NamedTuple):
     place: str
     level: Literal["note", "warning"]
     text: str

@@ -1,8 +1,7 @@
 """Reads the right-hand side of a binding: what it does."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from yaml import MappingNode, Node, SequenceNode
 
@@ -19,8 +18,7 @@ _SHAPING = (*SHAPE_LIMITS, "range", "smoothing")
 _LONGEST_SMOOTHING_S = 5.0
 
 
-@dataclass(frozen=True)
-class _Written:
+class _Written(NamedTuple):
     """One step as it was written: its name, what follows the name, and the other entries beside it."""
 
     name: str
@@ -29,8 +27,7 @@ class _Written:
     options: dict[str, Entry]
 
 
-@dataclass(frozen=True)
-class StepReader:
+class StepReader(NamedTuple):
     document: Document
     catalogue: Catalogue
     layers: Collection[str]

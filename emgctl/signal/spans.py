@@ -1,6 +1,6 @@
 """The default features: the level of each channel over four spans of the recent past, and its texture."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ N_ROWS = len(SPANS_S) + 2
 _HOPS_AT_ONCE = 1024  # More would not fit in the processor's cache.
 
 
-@dataclass(frozen=True)
-class Conditioning:
+class Conditioning(NamedTuple):
     """How one rig's samples become muscle activity."""
 
     rate: float

@@ -53,7 +53,7 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
         "source": profile.source,
         "report": profile.report,
         "recordings": [
-            {"file": f"recordings/{n}.csv", "name": kept.name, "wearing": asdict(kept.placement), "sync": kept.sync}
+            {"file": f"recordings/{n}.csv", "name": kept.name, "wearing": kept.placement._asdict(), "sync": kept.sync}
             | ({"loose": True} if kept.loose else {})
             for n, kept in enumerate(profile.calibrations, 1)
         ],

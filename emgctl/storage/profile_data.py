@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
@@ -26,8 +26,7 @@ class Model:
     values: tuple[str, ...] = ()  # the names of its `value` events
 
 
-@dataclass(frozen=True)
-class Placement:
+class Placement(NamedTuple):
     """How the band sits now, compared with how it sat in a recording."""
 
     turn: float = 0.0  # in channels, after any flip

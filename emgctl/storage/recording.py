@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,7 @@ from numpy.typing import NDArray
 from emgctl.events import NOT_GESTURES, Samples, Stream
 
 
-@dataclass(frozen=True)
-class Cue:
+class Cue(NamedTuple):
     """A run of samples with one label; `end` is exclusive."""
 
     label: str

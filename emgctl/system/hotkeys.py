@@ -8,9 +8,8 @@ import sys
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from importlib import import_module
-from typing import Self
+from typing import NamedTuple, Self
 
 from emgctl.errors import EmgctlError, did_you_mean, nearest
 from emgctl.system import has_desktop
@@ -23,8 +22,7 @@ _ALIASES = {"control": "ctrl", "option": "alt", "command": "cmd", "win": "cmd", 
 OnKey = Callable[[str, frozenset[str]], None]  # a key that has gone down, and the modifiers that are held
 
 
-@dataclass(frozen=True)
-class Hotkey:
+class Hotkey(NamedTuple):
     modifiers: frozenset[str]
     key: str
 
