@@ -45,7 +45,7 @@ class HopPowers:
 
     def process(self, hops: Array) -> Array:
         """(hops, hop, channels) to (hops, 3 * channels)."""
-        return self.of(self.conditioned(hops))
+        return np.concatenate([self.of(self.conditioned(piece)) for piece in _pieces(hops)])
 
     def conditioned(self, hops: Array) -> Array:
         filtered = self._filter.process(hops)
@@ -92,10 +92,13 @@ class SpanFeatures:
     def process(self, powers: Array) -> Array:
         """(hops, 3 * channels) to (hops, N_ROWS, channels)."""
         if len(powers) > _HOPS_AT_ONCE:
-            pieces = np.split(powers, range(_HOPS_AT_ONCE, len(powers), _HOPS_AT_ONCE))
-            return np.concatenate([self.process(piece) for piece in pieces])
+            return np.concatenate([self.process(piece) for piece in _pieces(powers)])
         spans = weighted(self._weights, self._sliding.process(powers * self._scale))
         frames: Array = np.log1p(spans.take(self._logged, 1)).dot(self._mix).reshape(len(powers), N_ROWS, -1)
         coupling = frames[:, COUPLING]
         np.multiply(np.exp(coupling), spans.take(self._products, 1), coupling)
         return frames
+
+
+def _pieces(hops: Array) -> list[Array]:
+    return np.split(hops, range(_HOPS_AT_ONCE, len(hops), _HOPS_AT_ONCE))
