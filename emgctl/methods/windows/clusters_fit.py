@@ -51,14 +51,16 @@ class _Try(NamedTuple):
     rise_s: float | None = None
 
 
-def fit_clusters(session: Session, gestures: Sequence[str], *, raw: bool) -> tuple[dict[str, float], Clusters | None]:
-    """The usual size of each gesture that stands out from rest, and their clusters if there are any.
+def fit_clusters(
+    session: Session, gestures: Sequence[str], *, raw: bool
+) -> tuple[dict[str, float], Clusters | None, Array]:
+    """The usual size of each gesture that stands out from rest, their clusters if any, and the idle ones' points.
 
     On a `raw` signal, a state may stand out by its texture alone.
     """
     tries = {gesture: _tries(session, gesture) for gesture in gestures}
     if not any(tries.values()):
-        return {}, None
+        return {}, None, np.zeros(0)
     resting = _resting(session)
     free = spread(np.flatnonzero(session.labels == FREE), MOST_OF_REST)
     # The way back from a press is a movement too, and must fire nothing. A state's faint end is still that state.
@@ -79,7 +81,8 @@ def fit_clusters(session: Session, gestures: Sequence[str], *, raw: bool) -> tup
     rests, *frees = (_split(points, spreads) for points in idle)
     groups += [*rests, *(group for found in frees for group in found)]
     whitener = _whitener(groups)
-    means = np.array([group.mean(axis=0) for group in groups]) @ whitener
+    centres = np.array([group.mean(axis=0) for group in groups])
+    means = centres @ whitener
     axes = np.linalg.svd(means - means.mean(axis=0), full_matrices=False)[2][: len(means) - 1].T
     rises = [each.rise_s for own in tries.values() for each in own if each.rise_s is not None]
     strays = size(session.levels[resting] - session.rest)
@@ -93,7 +96,8 @@ def fit_clusters(session: Session, gestures: Sequence[str], *, raw: bool) -> tup
         pace_s=np.array([min(np.median(rises or [0.0]), LONGEST_PACE_S)]),
         restless=np.array([np.percentile(strays, 85) if len(strays) else 0.0]),
     )
-    return {gesture: float(np.median([each.size for each in own])) + 1e-9 for gesture, own in tries.items()}, clusters
+    sizes = {gesture: float(np.median([each.size for each in own])) + 1e-9 for gesture, own in tries.items()}
+    return sizes, clusters, centres[len(chosen) :]
 
 
 def _resting(session: Session) -> Hops:

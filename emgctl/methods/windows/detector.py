@@ -19,6 +19,7 @@ from emgctl.methods.windows.clusters import Clusters
 from emgctl.methods.windows.effort import EffortMeter, Efforts, size
 from emgctl.methods.windows.evidence import RELEASE_S, Evidence, Weighed
 from emgctl.methods.windows.features import describe
+from emgctl.methods.windows.loose import LooseWearing
 from emgctl.methods.windows.model import WindowModel
 from emgctl.methods.windows.odds import Odds
 from emgctl.methods.windows.recipe import Recipe
@@ -81,12 +82,15 @@ class WindowDetector:
         self._level = model.rest
         if self._wearing:
             self._wearing.restart()
+        if self._loose:
+            self._loose.restart()
         self._decide_afresh(max(_WARM_UP_S, recipe.window))
 
     def _begin_following(self) -> None:
         self._model = model = self._calibrated
         self._sizes: list[float] = model.sizes.tolist()
         self._wearing = Wearing(model, self._lock) if model.landmarks and not self._tuning.frozen else None
+        self._loose = LooseWearing(model) if model.levels and not self._tuning.frozen else None
 
     def _adapt(self, model: WindowModel) -> None:
         assert isinstance(self._evidence, Odds)
@@ -111,7 +115,7 @@ class WindowDetector:
     def retune(self, tuning: Tuning) -> None:
         was_frozen, self._tuning = bool(self._tuning.frozen), tuning
         self._decider.retune(with_threshold(self._recipe, tuning))
-        if self._calibrated.landmarks and was_frozen != bool(tuning.frozen):
+        if (self._calibrated.landmarks or self._calibrated.levels) and was_frozen != bool(tuning.frozen):
             self._begin_following()
             self._adapt(self._calibrated)
 
@@ -119,6 +123,8 @@ class WindowDetector:
         self._is_locked = is_locked
 
     def followed(self, columns: tuple[int, ...]) -> Model | None:
+        if self._loose and self._loose.today:
+            return self._loose.today.stored(columns)
         wearing = self._wearing
         return wearing.to_keep().stored(columns) if wearing and wearing.follower.tracker.clusters else None
 
@@ -154,6 +160,7 @@ class WindowDetector:
                 step = Step()
             else:
                 step = self._step(t, self._evidence.weigh(t, moment, self._decider), self._follow(t, hop))
+                self._follow_loose(t, points[n])
             if self._follower:
                 held = None if self._decider.held is None else model.gestures[self._decider.held]
                 step = step._replace(events=[*self._follower.step(t, held, effort, steady), *step.events])
@@ -164,6 +171,8 @@ class WindowDetector:
         self._decide_afresh(_AFTER_JUMP_S + self._recipe.window)
         if self._wearing:
             self._wearing.follower.restart()
+        if self._loose:
+            self._loose.restart()
         return Step(events)
 
     def _follow(self, t: float, hop: Hop | None) -> Verdict | None:
@@ -173,6 +182,13 @@ class WindowDetector:
         if wearing.model is not self._model:
             self._adapt(wearing.model)
         return verdict
+
+    def _follow_loose(self, t: float, point: Array) -> None:
+        if loose := self._loose:
+            held = self._decider.held is not None
+            loose.step(t, point, held=held, background=self._evidence.background, locked=self._is_locked())
+            if loose.model is not self._model:
+                self._adapt(loose.model)
 
     def _step(self, t: float, weighed: Weighed, verdict: Verdict | None) -> Step:
         decider, background, wearing = self._decider, self._evidence.background, self._wearing
@@ -194,10 +210,13 @@ class WindowDetector:
         strengths = [weighed.size / usual for usual in self._sizes]
         unclear = wearing.follower.unclear if wearing else ()
         evidence = {} if after_toggle else {n: weight for n, weight in weighed.evidence.items() if n not in unclear}
+        trust = wearing.trust if wearing else 1.0
+        if trust < 1:
+            evidence = {n: min(weight, trust * weight) for n, weight in evidence.items()}
         events = decider.step(t, weighed.holding, evidence, strengths, let_go=weighed.let_go)
         if weighed.finished and not (after_toggle or decider.min_hold_s) and decider.held is None:
             n, confidence = weighed.finished
-            if confidence >= decider.thresholds[n] and n not in unclear:
+            if trust * confidence >= decider.thresholds[n] and n not in unclear:
                 events.append(decider.start(t, n, confidence, strengths[n]))
         if tapped and not after_toggle:
             events += self._tap_events(t, tapped)

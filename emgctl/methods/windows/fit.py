@@ -19,6 +19,8 @@ from emgctl.methods.windows.clusters_fit import Session, fit_clusters
 from emgctl.methods.windows.effort import EffortMeter, Efforts, size
 from emgctl.methods.windows.features import describe
 from emgctl.methods.windows.filtering import design, filtered, typical_size
+from emgctl.methods.windows.gains import Levels
+from emgctl.methods.windows.loose import usual_levels
 from emgctl.methods.windows.model import Landmarks, WindowModel
 from emgctl.methods.windows.recipe import Recipe
 from emgctl.methods.windows.votes import LEAST_EFFORT
@@ -71,7 +73,7 @@ def fit(recipe: Recipe, job: Job) -> WindowModel:
             recipe.states,
             points,
         )
-        sizes, clusters = fit_clusters(session, named, raw=not envelope)
+        sizes, clusters, idle_points = fit_clusters(session, named, raw=not envelope)
         classifier = clusters.arrays() if clusters else {}
     else:
         sizes, classifier = _fit_votes(recipe, hops, labels, named, efforts, rest, rate)
@@ -103,23 +105,40 @@ def fit(recipe: Recipe, job: Job) -> WindowModel:
         widths=hop / rate * np.array([0 if name in held else _length(now, trials, name, 0.5) for name in sizes]),
         unfiltered=recipe.filter is None and not envelope,
     )
-    return replace(model, landmarks=_landmarks(model, hops, labels, trials, idle)) if _follows(model, trials) else model
+    if not _can_follow(model, trials):
+        return model
+    if _is_band(model):
+        return replace(model, landmarks=_landmarks(model, hops, labels, trials, idle))
+    return replace(model, levels=_levels(model, hops, trials, idle_points)) if _has_gains(model) else model
 
 
-def _follows(model: WindowModel, trials: Sequence[Trial]) -> bool:
-    """The follower tells gestures by their levels round a ring. A value's steps differ only in strength.
-
-    Envelope sensors are seldom a true ring, and on real ones following confused the fingers.
-    """
+def _can_follow(model: WindowModel, trials: Sequence[Trial]) -> bool:
+    """Following tells gestures by their patterns. A value's steps and a tap differ only in strength and length."""
     recipe = model.recipe
+    graded = recipe.value is not None or recipe.tap is not None
+    return recipe.classifier.clustered and not graded and {trial.gesture for trial in trials} >= set(model.gestures)
+
+
+def _is_band(model: WindowModel) -> bool:
+    """Envelope sensors are seldom a true ring, and to turn them by even a part of a channel confuses the fingers."""
     return (
-        recipe.classifier.clustered
-        and recipe.value is None
-        and recipe.tap is None
-        and not model.envelope
-        and len(model.rest) >= RING_CHANNELS
-        and model.hop == Conditioning(model.rate, model.sos).hop
-        and {trial.gesture for trial in trials} >= set(model.gestures)
+        not model.envelope and len(model.rest) >= RING_CHANNELS and model.hop == Conditioning(model.rate, model.sos).hop
+    )
+
+
+def _has_gains(model: WindowModel) -> bool:
+    """A gain cannot be told from an effort on one sensor, and is a mere offset only in a log level."""
+    first, *others = model.recipe.features
+    log_levels = first.log and first.name in ("mean_amplitude", "rms") and first.parts == 1 and not others
+    return model.envelope and log_levels and len(model.rest) > 1
+
+
+def _levels(model: WindowModel, hops: Array, trials: Sequence[Trial], idle: Array) -> Levels:
+    def points(trial: Trial) -> Array:
+        return _points(hops, np.arange(trial.start, trial.end + 2), model.recipe, model.rate)
+
+    return usual_levels(
+        model, [[points(t) for t in trials if t.gesture == gesture] for gesture in model.gestures], idle
     )
 
 

@@ -7,12 +7,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from emgctl.methods.shared.following.anchors import Anchors
+from emgctl.methods.windows.gains import Levels
 from emgctl.methods.windows.recipe import DEFAULTS, Recipe
 from emgctl.signal.filters import NO_FILTER, Array
 from emgctl.storage.profile import Model
 
 _ARRAYS = ("sos", "zero", "rest", "tops", "sizes", "widths")
 _LANDMARKS = ("anchors", "peaks", "floor", "span_rest", "span_sizes")
+_LEVELS = ("level_means", "level_scatter", "level_idle")
 
 
 class Landmarks(NamedTuple):
@@ -42,7 +44,8 @@ class WindowModel:
     sizes: Array  # by gesture
     widths: Array  # by gesture: seconds above half its peak, or 0 for a hold
     unfiltered: bool = False  # a raw signal whose recipe has no filter
-    landmarks: Landmarks | None = None  # Without them, the wearing is not followed.
+    landmarks: Landmarks | None = None  # With them, a band is followed.
+    levels: Levels | None = None  # With them, envelope sensors are.
 
     @property
     def hop_s(self) -> float:
@@ -72,6 +75,7 @@ class WindowModel:
         if "anchors" in arrays:
             patterns, peaks, *levels = (arrays.pop(name) for name in _LANDMARKS)
             landmarks = Landmarks(Anchors(patterns, peaks), *levels)
+        usual = Levels(*(arrays.pop(name) for name in _LEVELS)) if _LEVELS[0] in arrays else None
         return cls(
             model.gestures,
             recipe,
@@ -83,6 +87,7 @@ class WindowModel:
             **own,
             unfiltered=unfiltered,
             landmarks=landmarks,
+            levels=usual,
         )
 
     def stored(self, columns: tuple[int, ...]) -> Model:
@@ -91,4 +96,6 @@ class WindowModel:
         arrays = {**self.classifier, **{name: getattr(self, name) for name in _ARRAYS}, "unit": np.array([self.unit])}
         if self.landmarks:
             arrays.update(zip(_LANDMARKS, (*self.landmarks.anchors, *self.landmarks[1:]), strict=True))
+        if self.levels:
+            arrays.update(zip(_LEVELS, self.levels, strict=True))
         return Model(self.gestures, columns, self.hop, settings, arrays, self.values)

@@ -16,10 +16,13 @@ from emgctl.methods.windows.features import by_channel
 from emgctl.methods.windows.model import Landmarks, WindowModel
 from emgctl.options import LockRule
 from emgctl.signal.filters import Array
+from emgctl.signal.ring import Place
 from emgctl.signal.spans import EARLIEST, N_ROWS, NEWEST, SHARPNESS, Conditioning, HopPowers, SpanFeatures
 
 _CALIBRATION_WORTH = 8.0  # of today's windows, in a gesture's mean
 _CLUTTER_WEIGHT = 2.0
+_FAR_TURN = 1.0  # channels
+_TRUSTED_CALM = 0.75
 _CALM_STEPS = 4  # The model is rebuilt at each.
 _STRENGTHS = (0.4, 1.0)  # the least and the most that a gesture's usual size is multiplied by
 
@@ -40,6 +43,8 @@ class Wearing:
         self.follower = Follower(anchors, tracker, float(np.exp(np.log(sizes).mean())), model.hop_s, lock, 1.0)
         self.standing = Standing(model.gestures, len(floor), rule, own=True)
         self._calm = 1.0
+        self.trust = 1.0
+        """What evidence counts for. Work looks like gestures if the band is not where it seems to be."""
         self.model = model
         """As it is today."""
         self.restart()
@@ -64,6 +69,8 @@ class Wearing:
         calm = round(_CALM_STEPS / (1 + _CLUTTER_WEIGHT * follower.intent.clutter(t))) / _CALM_STEPS
         if follower.tracker.clusters and (verdict or calm != self._calm):
             self.model, self._calm = self._today(calm), calm
+            turned = follower.tracker.place.differs(Place(), len(self.model.rest), _FAR_TURN)
+            self.trust = min(1.0, calm / _TRUSTED_CALM) if turned else 1.0
         return verdict
 
     def _today(self, calm: float) -> WindowModel:

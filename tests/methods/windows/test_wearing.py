@@ -16,6 +16,7 @@ from support.arm import calibration, scripted
 from support.events import of_type, recognise, started, story
 
 ROUND = "".join(f"{gesture} 0.7s; rest 1.6s; " for gesture in GESTURES)
+LEVELS = ("4cm", "8cm", "12cm")
 UNLOCK = "rest 3s; double flexion; rest 2s; "
 DOUBLE = LockRule("flexion", double=True, idle_s=None)
 FROZEN = Tuning(frozen=True)
@@ -82,14 +83,25 @@ def test_nothing_is_learnt_behind_the_lock():
     [
         {"method": "paper"},
         {"channels": 4},
-        {"channels": 10, "rate": 100, "envelope": True},
-        {"preset": "pinch", "gestures": ("0cm", "4cm", "8cm")},
+        {"channels": 1, "rate": 100, "envelope": True},
+        {"preset": "pinch", "gestures": LEVELS},
+        {"preset": "pinch", "gestures": LEVELS, "channels": 4, "rate": 100, "envelope": True},
     ],
-    ids=["paper", "loose sensors", "envelopes", "pinch"],
+    ids=["paper", "a few raw sensors", "one envelope", "pinch", "pinch on envelopes"],
 )
 def test_the_rest_are_not_followed(options):
     assert "anchors" in profile_of().model.arrays
-    assert "anchors" not in profile_of(**options).model.arrays
+    assert not {"anchors", "level_means"} & profile_of(**options).model.arrays.keys()
+
+
+@pytest.mark.parametrize("turn", [0, 3])
+def test_on_a_busy_arm_a_band_that_seems_turned_is_trusted_less(turn):
+    recognizer, trusts = Recognizer(profile_of()), []
+    for signal in (scripted("rest 1s;" + ROUND * 3, turn=turn, flip=False), scripted("free 15s", gain=1.5)):
+        recognizer.feed(signal.samples)
+        trusts.append(recognizer._detector._wearing.trust)
+    assert trusts[0] == 1
+    assert trusts[1] < 1 if turn else trusts[1] == 1
 
 
 @pytest.mark.parametrize("place", [Place(3), Place(2, flipped=True)])
