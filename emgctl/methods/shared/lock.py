@@ -28,7 +28,7 @@ LONGEST_GAP_S = 0.73
 
 
 @dataclass
-class Burst:
+class Rise:
     began: float
     background: float
     dip_before: float
@@ -39,7 +39,7 @@ class Burst:
     weight: float = 0.0
     weighted_confidence: float = 0.0
 
-    def absorb(self, later: "Burst") -> None:
+    def absorb(self, later: "Rise") -> None:
         if later.peak > self.peak:
             self.peak, self.peak_at = later.peak, later.peak_at
         self.ended = later.ended
@@ -53,22 +53,23 @@ class Burst:
             self.peak >= LEAST_PEAK and self.background < BUSIEST and self.weighted_confidence >= needed * self.weight
         )
 
-    @property
-    def is_half(self) -> bool:
-        return self.convinces(HALF_CONFIDENCE) and self.ended - self.began <= LONGEST_HALF_S
+    def is_half(self, longest_s: float) -> bool:
+        return self.convinces(HALF_CONFIDENCE) and self.ended - self.began <= longest_s
 
 
 class LockSpotter:
     """`width_s` is how long the gesture usually stays above half its peak; 0 if it was calibrated as a hold."""
 
-    def __init__(self, double: bool, hop_s: float = 0.025, width_s: float = 0.0) -> None:
-        self._double, self._hop_s, self._width_s = double, hop_s, width_s
+    def __init__(
+        self, double: bool, hop_s: float = 0.025, width_s: float = 0.0, longest_half_s: float = LONGEST_HALF_S
+    ) -> None:
+        self._double, self._hop_s, self._width_s, self._longest_s = double, hop_s, width_s, longest_half_s
         self._smoothing = 1 - math.exp(-hop_s / SMOOTHING_S)
-        self._burst: Burst | None = None
-        self._first: Burst | None = None
+        self._burst: Rise | None = None
+        self._first: Rise | None = None
         self._effort = self._dip = 0.0
         self._doubted_at = -math.inf
-        self.halves: tuple[Burst, ...] = ()  # of the double that was completed last
+        self.halves: tuple[Rise, ...] = ()  # of the double that was completed last
 
     def step(self, t: float, effort: float, confidence: float, background: float) -> tuple[bool, bool]:
         """Whether the lock gesture has just been completed, and whether one may be under way."""
@@ -78,7 +79,7 @@ class LockSpotter:
         if self._burst is None:
             self._dip = min(self._dip, effort)
             if effort >= max(BEGINS, RISES_BY * self._dip):
-                self._burst = Burst(t, background, self._dip)
+                self._burst = Rise(t, background, self._dip)
             elif self._first and t - self._first.ended > LONGEST_GAP_S:
                 self._first = None
         if burst := self._burst:
@@ -99,15 +100,15 @@ class LockSpotter:
 
     def _claims(self, t: float) -> bool:
         if self._burst:
-            return t - self._burst.began <= LONGEST_HALF_S
+            return t - self._burst.began <= self._longest_s
         # A gesture can start before its effort amounts to a burst.
-        return self._first.is_half if self._first else 0 < t - self._doubted_at <= LONGEST_HALF_S
+        return self._first.is_half(self._longest_s) if self._first else 0 < t - self._doubted_at <= self._longest_s
 
-    def _is_single(self, burst: Burst) -> bool:
+    def _is_single(self, burst: Rise) -> bool:
         usual_length = not self._width_s or WIDTHS[0] <= burst.area / burst.peak / self._width_s <= WIDTHS[1]
         return burst.convinces(SINGLE_CONFIDENCE) and usual_length
 
-    def _completes_double(self, burst: Burst) -> bool:
+    def _completes_double(self, burst: Rise) -> bool:
         first = self._first
         if first is None:
             self._first = burst
@@ -117,7 +118,8 @@ class LockSpotter:
         ):
             first.absorb(burst)
         elif burst.peak >= LEAST_PEAK:  # A smaller one is the movement back, between the halves.
-            complete = first.is_half and replace(burst, background=0.0).is_half  # The first half made it busy.
+            second = replace(burst, background=0.0)  # The first half made it busy.
+            complete = first.is_half(self._longest_s) and second.is_half(self._longest_s)
             self._first, self.halves = (None, (first, burst)) if complete else (burst, self.halves)
             return complete
         return False

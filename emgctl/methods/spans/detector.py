@@ -111,7 +111,7 @@ class SpanDetector:
         anchors = model.anchors or model.rough_anchors()
         coupled = model.anchors is not None and model.conditioning.zero is None
         tracker = Tracker(anchors.patterns, brief=all_brief(model.widths), coupled=coupled, drift=model.drift)
-        lock = None if n is None else Lock(n, self._lock.double, float(model.sizes[n]), model.rest)
+        lock = None if n is None else Lock(n, self._lock.double, float(model.sizes[n]))
         self._follower = Follower(anchors, tracker, model.usual_size, self._hop_s, lock, model.drift)
         self._follower.frozen = bool(self._tuning.frozen)
 

@@ -39,7 +39,7 @@ class Wearing:
             recipe.features, recipe.window_samples(model.rate), len(floor), model.rate
         )
         tracker = Tracker(anchors.patterns, brief=all_brief(model.widths), coupled=True)
-        lock = None if n is None else Lock(n, rule.double, float(sizes[n]), rest)
+        lock = None if n is None else Lock(n, rule.double, float(sizes[n]))
         self.follower = Follower(anchors, tracker, float(np.exp(np.log(sizes).mean())), model.hop_s, lock, 1.0)
         self.standing = Standing(model.gestures, len(floor), rule, own=True)
         self._calm = 1.0

@@ -11,39 +11,77 @@ from emgctl.methods.shared.following.bursts import LONGEST_S, WAKE_S, Burst, Hop
 from emgctl.signal.filters import Array
 from emgctl.signal.spans import NEWEST, RECENT
 
-DIRECTION_S = 1.0
+AFTER_S = (0.5, 1.5)  # when the arm is asked to be still, after a double
+_DIRECTION_S = 1.0
 _LEAD_S = 0.05  # The spotter's smoothing makes it notice a burst this late.
 _QUIETEST_S = 6.0
-_QUIETEST_EVERY = 6  # hops
-_BEFORE_S = (3.0, 0.1)
-_KEPT_S = 2 * lock.LONGEST_HALF_S + lock.LONGEST_GAP_S + _BEFORE_S[0]
+_LONGEST_HALF_S = 2.0
+_WAY_BACK_S = 1.2  # The movement back, between the halves, can be as strong as they are.
+_WIDEST_APART = 0.6  # radians
+_KEPT_S = 2 * _LONGEST_HALF_S + _WAY_BACK_S + _LEAD_S
+
+# The past is a sample of the arm's levels every so often.
+_PAST_EVERY_S = 0.15
+_PAST_S = 24.0
+_PAST_FADES_S = 10.0
+_PAST_UNTIL_S = 0.25  # before the first half
+_FEWEST, _LAST_SECOND, _LAST_THREE = 5, 7, 20  # samples
 
 
 class Double(NamedTuple):
-    """Sizes are distances from rest."""
+    """Efforts are measured along its own `direction`, from the arm's own rest, in units of its `peak`."""
 
     first: Burst
     second: Burst
-    size_before: float  # the mean
-    size_between: float  # the least
+    direction: Array
+    rest: Array
+    peak: float  # the lower half's
+    widths_s: tuple[float, float]  # of the whole halves, where a burst's is of its beginning
+    second_s: float  # from the second half's beginning to its end
+    dip: float  # the least effort between the halves
+    earlier: float  # the greatest effort of late, which fades
+    tension: float  # the level in the last second, with rest left in
+    fidgeting: float  # how much the last three seconds varied, in any direction
+
+    @property
+    def pattern(self) -> Array:
+        return (self.first.pattern + self.second.pattern) / 2
+
+    @property
+    def apart(self) -> float:
+        return angle(_direction(self.first), _direction(self.second))
+
+
+def angle(one: Array, other: Array) -> float:
+    """In radians, between two directions."""
+    return math.acos(min(one @ other, 1))
+
+
+def _direction(*halves: Burst) -> Array:
+    levels = np.sum([np.exp(half.pattern[: half.frames.shape[2]]) for half in halves], axis=0)
+    return np.asarray(levels / math.sqrt(levels @ levels))
 
 
 class DoubleFinder:
     """Gives the lock's own spotter the effort along whichever direction has lately been strongest."""
 
     def __init__(self, hop_s: float) -> None:
-        self._hop_s = hop_s
-        self._spotter = lock.LockSpotter(True, hop_s)
+        self._hop_s, self._every = hop_s, max(1, round(_PAST_EVERY_S / hop_s))
+        self._spotter = lock.LockSpotter(True, hop_s, longest_half_s=_LONGEST_HALF_S)
         self._recent: deque[tuple[Array, Array, float]] = deque(maxlen=round(_KEPT_S / hop_s))
+        self._past: deque[tuple[float, Array]] = deque(maxlen=round(_PAST_S / _PAST_EVERY_S))
         self._direction: Array | None = None
         self._summed_at = 0.0
         self._quietest, self._lowest, self._n_hops = np.zeros(0), math.inf, 0
-        self._tried_until = -math.inf
+        self._refused: tuple[lock.Rise, ...] = ()
+        self._excused: deque[tuple[float, float]] = deque(maxlen=8)
 
-    def step(self, t: float, hop: Hop, rest: Array, usual: float) -> Double | None:
+    def step(self, t: float, hop: Hop, usual: float) -> Double | None:
         """A double, once it is complete. `usual` is the lock gesture's size."""
         frame, levels, size, _ = hop
-        self._follow_quietest(levels[RECENT])
+        if self._n_hops % self._every == 0:
+            self._note(t, levels[RECENT])
+        self._n_hops += 1
         effort = 0.0
         if size > lock.BEGINS * lock.FALLS_TO * usual:
             change = levels[NEWEST] - self._quietest
@@ -51,43 +89,80 @@ class DoubleFinder:
             self._summed_at = t
             effort = max(0.0, float(change.dot(direction)) / (math.sqrt(direction.dot(direction)) or 1.0))
         self._recent.append((frame, levels, effort))
-        return self._described(t, rest) if self._spotter.step(t, effort / usual, 1.0, 0.0)[0] else None
+        return self._likeliest(t) if self._spotter.step(t, effort / usual, 1.0, 0.0)[0] else None
 
-    def excuse(self, t: float) -> None:
-        """That was a try at the lock gesture, so it does not count as unrest against the next try."""
-        self._tried_until = t + WAKE_S
+    def effort_after(self, double: Double, ended: float) -> float:
+        """The greatest, once the arm has had time to settle."""
+        later = [(level - double.rest) @ double.direction for at, level in self._past if at >= ended + AFTER_S[0]]
+        return float(max([0.0, *later])) / double.peak
+
+    def excuse(self, since: float, until: float) -> None:
+        """What the arm did in this time was meant for emgctl, so it does not count against a later double."""
+        self._excused.append((since - _PAST_UNTIL_S, until + WAKE_S))
 
     def refuse(self) -> None:
-        """That was no double, so its second half may yet be the first of one."""
+        """That was no double, or not surely, so either half may yet be the first of one."""
+        self._refused = self._spotter.halves
         self._spotter.reopen()
 
-    def _described(self, t: float, rest: Array) -> Double | None:
-        spans = [[self._index(t, at) for at in (half.began - _LEAD_S, half.ended)] for half in self._spotter.halves]
-        frames, all_levels, efforts = (np.array(column) for column in zip(*self._recent, strict=True))
+    def _likeliest(self, t: float) -> Double | None:
+        """The last two bursts, or the two that lie on either side of a movement back."""
+        (middle, last), refused = self._spotter.halves, self._refused
+        double = self._described(t, middle, last)
+        in_turn = refused and refused[1] is middle and last.began - refused[0].ended < _WAY_BACK_S
+        if double and in_turn and double.apart > _WIDEST_APART:
+            double = self._described(t, refused[0], last)
+        if double is None or double.apart > _WIDEST_APART:
+            self.refuse()
+            return None
+        return double
+
+    def _described(self, t: float, *halves: lock.Rise) -> Double | None:
+        (one, one_end), (two, two_end) = (
+            [self._index(t, at) for at in (half.began - _LEAD_S, half.ended)] for half in halves
+        )
+        frames, levels, efforts = (np.array(column) for column in zip(*self._recent, strict=True))
         most = round(LONGEST_S / self._hop_s)
-        parts = [slice(first, min(last, first + most) + 1) for first, last in spans]
-        if not all(efforts[part].any() for part in parts):
+        parts = [slice(one, min(one_end, one + most) + 1), slice(two, min(two_end, two + most) + 1)]
+        times, past = self._past_before(halves[0].began - _LEAD_S - _PAST_UNTIL_S)
+        if len(past) < _FEWEST or one >= two or not all(efforts[part].any() for part in parts):
             return None
         first, second = (
             Burst.of(frames[part], efforts[part], t - (len(frames) - part.stop) * self._hop_s, self._hop_s)
             for part in parts
         )
-        sizes = np.linalg.norm(np.sort(all_levels[:, RECENT]) - np.sort(rest), axis=1)  # the same at any turn
-        since = (max(first.began - ago, self._tried_until) for ago in _BEFORE_S)
-        far, near = (min(self._index(t, at), parts[0].start) for at in since)
-        between = sizes[parts[0].stop - 1 : max(parts[0].stop, parts[1].start + 1)]
-        return Double(first, second, float(sizes[far : near + 1].mean()), float(between.min()))
+        direction, peak, lately = _direction(first, second), min(first.peak, second.peak), past[-_LAST_THREE:]
+        rest = lately[np.linalg.norm(lately, axis=1).argmin()]
+        along = np.maximum((levels[:, NEWEST] - rest) @ direction, 0)
+        areas = self._hop_s * (along[one:two].sum() / first.peak), self._hop_s * (along[two:].sum() / second.peak)
+        return Double(
+            first,
+            second,
+            direction,
+            rest,
+            peak,
+            widths_s=(max(areas[0], self._hop_s), max(areas[1], self._hop_s)),
+            second_s=t - second.began,
+            dip=along[min(one_end, two) - 1 : two + 3].min() / peak,
+            earlier=((past - rest) @ direction * np.exp((times - first.began) / _PAST_FADES_S)).max() / peak,
+            tension=(past[-_LAST_SECOND:] @ direction).mean() / peak,
+            fidgeting=np.linalg.norm(lately - np.median(lately, axis=0), axis=1).mean() / peak,
+        )
 
-    def _follow_quietest(self, level: Array) -> None:
+    def _past_before(self, t: float) -> tuple[Array, Array]:
+        excused = [(since, until) for since, until in self._excused if until < t + _PAST_UNTIL_S]
+        kept = [(at, level) for at, level in self._past if at <= t and not any(a <= at <= b for a, b in excused)]
+        return np.array([at for at, _ in kept]), np.array([level for _, level in kept])
+
+    def _note(self, t: float, level: Array) -> None:
         """Rest turns with the band, so effort is measured from the quietest moment of late."""
-        self._n_hops += 1
-        if self._n_hops % _QUIETEST_EVERY == 1:
-            self._lowest *= math.exp(_QUIETEST_EVERY * self._hop_s / _QUIETEST_S)
-            if (size := math.sqrt(level.dot(level))) < self._lowest:
-                self._quietest, self._lowest = level, size
+        self._past.append((t, level))
+        self._lowest *= math.exp(self._every * self._hop_s / _QUIETEST_S)
+        if (size := math.sqrt(level.dot(level))) < self._lowest:
+            self._quietest, self._lowest = level, size
 
     def _faded(self, t: float) -> Array | float:
-        return 0.0 if self._direction is None else math.exp((self._summed_at - t) / DIRECTION_S) * self._direction
+        return 0.0 if self._direction is None else math.exp((self._summed_at - t) / _DIRECTION_S) * self._direction
 
     def _index(self, t: float, at: float) -> int:
         return max(0, len(self._recent) - 1 - round((t - at) / self._hop_s))

@@ -9,10 +9,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from emgctl.methods.shared.following.anchors import Anchors
-from emgctl.methods.shared.following.bursts import Burst, BurstFinder, Hop
-from emgctl.methods.shared.following.doubles import Double, DoubleFinder
+from emgctl.methods.shared.following.bursts import WAKE_S, Burst, BurstFinder, Hop
+from emgctl.methods.shared.following.doubles import Double
 from emgctl.methods.shared.following.intent import Intent
 from emgctl.methods.shared.following.tracker import Cluster, Tracker
+from emgctl.methods.shared.following.unlocking import WEIGHTS, DoubleJudge, Try, traits
 from emgctl.signal.filters import Array
 
 # Log odds that a burst was meant.
@@ -34,10 +35,9 @@ STRENGTH_PRIOR = 1.5  # The calibration's strength counts as this many bursts.
 
 GENTLEST_DOUBLE = 0.7  # of the lock gesture's usual size
 FAMILIAR_ODDS = 2.0  # more, for a double like those that have already been made today
+# A stranger has no other way in. The wearer's own calibration also spots the double, where the band usually sits.
+STRANGER_ODDS, OWN_ODDS = -0.2, -1.3
 SURE_DOUBLE = 1.5  # the log odds at which its halves count for half
-NEAR_MISS = -2.0
-TRIED = -3.5
-TRIES, TRIES_WITHIN_S = 3, 40.0
 LOCK_SURE = 0.5
 OTHER_DOUBLES = 0.01  # how often any other movement is doubled, for each time that the lock gesture is
 MOVED_AT_MOST = 0.5
@@ -49,7 +49,6 @@ class Lock(NamedTuple):
     gesture: int
     double: bool
     size: float
-    rest: Array  # as calibrated, since the followed one rises while the arm works
 
 
 class Verdict(NamedTuple):
@@ -90,15 +89,15 @@ class Follower:
         """Each gesture's strength today, against calibration's."""
         self._anchors, self._usual, self._hop_s, self._lock = anchors, usual, hop_s, lock
         self._allowance = drift**-GENTLER_POWER  # A stranger may be much gentler, or less relaxed.
-        self._refused: deque[float] = deque(maxlen=TRIES)
         self._examples: WeakKeyDictionary[Cluster, deque[_Example]] = WeakKeyDictionary()
         self.restart()
 
     def restart(self) -> None:
         """The signal was interrupted, so the band may have been put on again."""
         self._bursts = BurstFinder(self._usual, self._hop_s)
-        self._doubles = DoubleFinder(self._hop_s)
-        self.intent = Intent(math.exp(self._anchors.patterns[:, -1].min()), self._allowance)
+        self._doubles = DoubleJudge(self._hop_s, self._weigh_double)
+        self._was_locked = True
+        self.intent = Intent(math.exp(self._anchors.patterns[:, -1].min()))
         self._known_at = -math.inf
         self._newest: deque[_Example] | None = None  # the examples that the last burst was added to
 
@@ -110,17 +109,13 @@ class Follower:
         elif self._bursts.held:
             verdict = self._hold_on(t, hop.frame)
         if lock and lock.double and not self.frozen:
-            usual = GENTLEST_DOUBLE * lock.size * min(self.strengths[lock.gesture], self._allowance)
-            if double := self._doubles.step(t, hop, lock.rest, usual):
-                doubt = 1.0 if lost or self.unclear else -math.expm1((self._known_at - t) / MOVED_S) * is_locked()
-                return self._judge_double(double, lock.gesture, MOVED_AT_MOST * doubt) or verdict
+            return self._step_double(t, hop, lock, is_locked(), lost) or verdict
         return verdict
 
     @property
     def shut_out(self) -> bool:
         """Several tries at the double have failed, and no gesture has been recognised since."""
-        refused = self._refused
-        return len(refused) == TRIES and refused[-1] - TRIES_WITHIN_S < refused[0] > self.started_at
+        return self._doubles.shut_out(self.started_at)
 
     def examples(self) -> tuple[Array, Array]:
         """Frames of today's movements, and for each the chance of each class, where 0 is no gesture."""
@@ -170,30 +165,38 @@ class Follower:
         examples[-1] = examples[-1]._replace(frames=np.concatenate([examples[-1].frames, [frame]]))
         return Verdict(t, is_news=False)
 
-    def _judge_double(self, double: Double, n: int, moved: float) -> Verdict | None:
-        first, second = double.first, double.second
-        pattern, told = (first.pattern + second.pattern) / 2, np.full(len(self.strengths) + 1, OTHER_DOUBLES)
+    def _step_double(self, t: float, hop: Hop, lock: Lock, locked: bool, lost: bool) -> Verdict | None:
+        if locked and not self._was_locked:  # Commands say nothing against the next unlock.
+            self._doubles.finder.excuse(-math.inf, t - WAKE_S)
+        self._was_locked = locked
+        usual = GENTLEST_DOUBLE * lock.size * min(self.strengths[lock.gesture], self._allowance**2)
+        if meant := self._doubles.step(t, hop, usual):
+            doubt = 1.0 if lost or self.unclear else -math.expm1((self._known_at - t) / MOVED_S) * locked
+            return self._place_double(meant, lock.gesture, MOVED_AT_MOST * doubt)
+        return None
+
+    def _weigh_double(self, double: Double) -> float:
+        assert self._lock
+        n, pattern = self._lock.gesture, double.pattern
+        clutter = self.intent.clutter(double.first.began - WAKE_S / 2, double.peak)
+        seen = traits(double, self._anchors.patterns[n], self.tracker.likeness(pattern, n + 1), clutter)
+        familiar = FAMILIAR_ODDS * self.tracker.familiar(pattern)[n + 1]
+        return float(np.dot(WEIGHTS, seen) + familiar + (STRANGER_ODDS if self._allowance < 1 else OWN_ODDS))
+
+    def _place_double(self, meant: Try, n: int, moved: float) -> Verdict | None:
+        """It was meant. If it is also the lock gesture, it says where the band is."""
+        first, second, pattern = meant.double.first, meant.double.second, meant.double.pattern
+        told = np.full(len(self.strengths) + 1, OTHER_DOUBLES)
         told[n + 1] = 1
-        peak, width_s = (
-            self._anchors.peaks[n] * min(self.strengths[n], self._allowance),
-            math.exp(self._anchors.patterns[n, -1]),
-        )
-        odds = self.intent.double_odds(double, peak, width_s, self.tracker.likeness(pattern, n + 1))
-        familiar = self.tracker.familiar(pattern)
-        odds += FAMILIAR_ODDS * familiar[n + 1]
-        if odds > NEAR_MISS:
-            self._doubles.excuse(second.ended)
-        moved *= 1 - familiar.max()
-        chance, elsewhere = self.tracker.guess(pattern, told, moved, n + 1) if odds > 0 else (0.0, False)
+        chance, elsewhere = self.tracker.guess(pattern, told, moved * (1 - self.tracker.familiar(pattern).max()), n + 1)
         if chance < LOCK_SURE:
-            self._doubles.refuse()
-            if odds > TRIED:
-                self._refused.append(second.ended)
+            self._doubles.finder.refuse()
             return None
+        self._doubles.accept()
         if elsewhere or not self.tracker.clusters:
             self.tracker.begin_anew(MOVED_AT_MOST if elsewhere else MOVED_UNSEEN)
         for half in (first, second):
-            self._learn(half, _chance(odds - SURE_DOUBLE), told**3)
+            self._learn(half, _chance(meant.odds - SURE_DOUBLE), told**3)
         self._known_at = second.ended
         return Verdict(first.began, None, chance, is_lock=True)
 
