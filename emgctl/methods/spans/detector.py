@@ -168,8 +168,9 @@ class SpanDetector:
             return False, False
         effort = max(0.0, moment.toward_lock)
         toggle, claimed = self._spotter.step(t, effort, moment.confidences[n], self._meter.background)
-        # An SVM that never saw this arm at work is too easily fooled to unlock by itself.
-        toggle = toggle and (self._model.own or self._follower.frozen or not self._is_locked())
+        if toggle and self._model.drift > 1 and self._lock.double and not self._follower.frozen:
+            # An SVM that never saw this arm is easily fooled. It may lock, with care, but not unlock.
+            toggle = not (self._is_locked() or self._follower.belies(t, self._spotter.halves))
         if verdict and verdict.is_lock:
             toggle, self._spotter = toggle or self._toggled_at < verdict.began, self._new_spotter()
         if toggle:

@@ -33,7 +33,7 @@ class Wearing:
     def __init__(self, model: WindowModel, rule: LockRule) -> None:
         assert model.landmarks
         self._model, self._landmarks = model, model.landmarks
-        anchors, floor, rest, sizes = model.landmarks
+        anchors, floor, _, sizes = model.landmarks
         recipe, n = model.recipe, model.gestures.index(rule.gesture) if rule.gesture else None
         self._rows, self._coupled = by_channel(
             recipe.features, recipe.window_samples(model.rate), len(floor), model.rate

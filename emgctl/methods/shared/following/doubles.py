@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,11 @@ class DoubleFinder:
             effort = max(0.0, float(change.dot(direction)) / (math.sqrt(direction.dot(direction)) or 1.0))
         self._recent.append((frame, levels, effort))
         return self._likeliest(t) if self._spotter.step(t, effort / usual, 1.0, 0.0)[0] else None
+
+    def unlike(self, t: float, halves: Sequence[lock.Rise]) -> bool:
+        """Whether the halves that another spotter has just found were on different muscles."""
+        double = self._described(t, *halves)
+        return double is not None and double.apart > _WIDEST_APART
 
     def effort_after(self, double: Double, ended: float) -> float:
         """The greatest, once the arm has had time to settle."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -14,6 +14,7 @@ from emgctl.methods.shared.following.doubles import Double
 from emgctl.methods.shared.following.intent import Intent
 from emgctl.methods.shared.following.tracker import Cluster, Tracker
 from emgctl.methods.shared.following.unlocking import WEIGHTS, DoubleJudge, Try, traits
+from emgctl.methods.shared.lock import Rise
 from emgctl.signal.filters import Array
 
 # Log odds that a burst was meant.
@@ -117,6 +118,10 @@ class Follower:
         """Several tries at the double have failed, and no gesture has been recognised since."""
         return self._doubles.shut_out(self.started_at)
 
+    def belies(self, t: float, halves: Sequence[Rise]) -> bool:
+        """Whether what the lock's spotter takes for a double was a movement and the way back."""
+        return self._doubles.finder.unlike(t, halves)
+
     def examples(self) -> tuple[Array, Array]:
         """Frames of today's movements, and for each the chance of each class, where 0 is no gesture."""
         kept = self._kept()
@@ -172,7 +177,7 @@ class Follower:
         usual = GENTLEST_DOUBLE * lock.size * min(self.strengths[lock.gesture], self._allowance**2)
         if meant := self._doubles.step(t, hop, usual):
             doubt = 1.0 if lost or self.unclear else -math.expm1((self._known_at - t) / MOVED_S) * locked
-            return self._place_double(meant, lock.gesture, MOVED_AT_MOST * doubt)
+            return self._place_double(meant, lock.gesture, MOVED_AT_MOST * doubt, commanding=not (locked or doubt))
         return None
 
     def _weigh_double(self, double: Double) -> float:
@@ -183,12 +188,14 @@ class Follower:
         familiar = FAMILIAR_ODDS * self.tracker.familiar(pattern)[n + 1]
         return float(np.dot(WEIGHTS, seen) + familiar + (STRANGER_ODDS if self._allowance < 1 else OWN_ODDS))
 
-    def _place_double(self, meant: Try, n: int, moved: float) -> Verdict | None:
+    def _place_double(self, meant: Try, n: int, moved: float, *, commanding: bool) -> Verdict | None:
         """It was meant. If it is also the lock gesture, it says where the band is."""
         first, second, pattern = meant.double.first, meant.double.second, meant.double.pattern
         told = np.full(len(self.strengths) + 1, OTHER_DOUBLES)
         told[n + 1] = 1
-        chance, elsewhere = self.tracker.guess(pattern, told, moved * (1 - self.tracker.familiar(pattern).max()), n + 1)
+        moved *= 1 - self.tracker.familiar(pattern).max()
+        # Any command may be made twice in a row.
+        chance, elsewhere = self.tracker.guess(pattern, np.ones_like(told) if commanding else told, moved, n + 1)
         if chance < LOCK_SURE:
             self._doubles.finder.refuse()
             return None

@@ -10,8 +10,6 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from emgctl.methods.shared.following.bursts import Hop
 from emgctl.methods.shared.following.doubles import AFTER_S, Double, DoubleFinder, angle
 from emgctl.signal.filters import Array
