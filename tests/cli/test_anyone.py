@@ -47,7 +47,7 @@ def test_it_offers_calibration_to_an_arm_that_it_does_not_fit():
 
 
 def test_it_offers_calibration_to_an_arm_that_cannot_unlock_it():
-    events = recognise(Profile.load("anyone"), scripted("rest 4s; double flexion;" * 4, gain=AS_A_MYO / 4))
+    events = recognise(Profile.load("anyone"), scripted("rest 4s; double flexion;" * 4, gain=AS_A_MYO * 0.15))
     assert [(event.state, "emgctl calibrate" in event.detail) for event in of_type(events, "band")] == [("lost", True)]
 
 

@@ -19,6 +19,7 @@ _QUIETEST_S = 6.0
 _LONGEST_HALF_S = 2.0
 _WAY_BACK_S = 1.2  # The movement back, between the halves, can be as strong as they are.
 _WIDEST_APART = 0.6  # radians
+_WIDEST_LOGS = 0.55
 _KEPT_S = 2 * _LONGEST_HALF_S + _WAY_BACK_S + _LEAD_S
 
 # The past is a sample of the arm's levels every so often.
@@ -52,10 +53,16 @@ class Double(NamedTuple):
     def apart(self) -> float:
         return angle(_direction(self.first), _direction(self.second))
 
+    @property
+    def mismatched(self) -> bool:
+        """Whether the halves were different movements. The log levels give the quiet channels a say too."""
+        logs = (self.first.pattern - self.second.pattern)[: len(self.direction)]
+        return self.apart > _WIDEST_APART or float(logs.std()) > _WIDEST_LOGS
+
 
 def angle(one: Array, other: Array) -> float:
     """In radians, between two directions."""
-    return math.acos(min(one @ other, 1))
+    return math.acos(min(float(one @ other), 1))
 
 
 def _direction(*halves: Burst) -> Array:
@@ -95,12 +102,12 @@ class DoubleFinder:
     def unlike(self, t: float, halves: Sequence[lock.Rise]) -> bool:
         """Whether the halves that another spotter has just found were on different muscles."""
         double = self._described(t, *halves)
-        return double is not None and double.apart > _WIDEST_APART
+        return double is not None and double.mismatched
 
     def effort_after(self, double: Double, ended: float) -> float:
         """The greatest, once the arm has had time to settle."""
-        later = [(level - double.rest) @ double.direction for at, level in self._past if at >= ended + AFTER_S[0]]
-        return float(max([0.0, *later])) / double.peak
+        later = [level - double.rest for at, level in self._past if at >= ended + AFTER_S[0]]
+        return max([0.0, *(float(change @ double.direction) for change in later)]) / double.peak
 
     def excuse(self, since: float, until: float) -> None:
         """What the arm did in this time was meant for emgctl, so it does not count against a later double."""
@@ -116,9 +123,9 @@ class DoubleFinder:
         (middle, last), refused = self._spotter.halves, self._refused
         double = self._described(t, middle, last)
         in_turn = refused and refused[1] is middle and last.began - refused[0].ended < _WAY_BACK_S
-        if double and in_turn and double.apart > _WIDEST_APART:
+        if double and in_turn and double.mismatched:
             double = self._described(t, refused[0], last)
-        if double is None or double.apart > _WIDEST_APART:
+        if double is None or double.mismatched:
             self.refuse()
             return None
         return double

@@ -13,7 +13,7 @@ from emgctl.methods.shared.following.bursts import WAKE_S, Burst, BurstFinder, H
 from emgctl.methods.shared.following.doubles import Double
 from emgctl.methods.shared.following.intent import Intent
 from emgctl.methods.shared.following.tracker import Cluster, Tracker
-from emgctl.methods.shared.following.unlocking import WEIGHTS, DoubleJudge, Try, traits
+from emgctl.methods.shared.following.unlocking import WEIGHTS, DoubleJudge, Try, single_odds, traits
 from emgctl.methods.shared.lock import Rise
 from emgctl.signal.filters import Array
 
@@ -150,6 +150,10 @@ class Follower:
         weakest = float((self._anchors.peaks * np.minimum(self.strengths, self._allowance)).min())
         odds, lock = self.intent.odds(burst, weakest, fired=self.started_at >= burst.began), self._lock
         self._newest = None
+        if not self.frozen and odds > TRUSTED_AT and self._is_single_lock(burst):
+            self._learn(burst, _chance(odds - TRUSTED_AT))
+            self._known_at = burst.ended
+            return Verdict(burst.began, is_lock=True)
         # Behind the lock the arm is about other things, and only the lock gesture itself may move the band's place.
         if self.frozen or odds < MEANT or (locked and (odds < MEANT_WHILE_LOCKED or lock is None or lock.double)):
             return None
@@ -162,6 +166,16 @@ class Follower:
         is_lock = lock is not None and lock[:2] == (n, False)
         twitch = burst.width_s < min(TWITCH_S, math.exp(self._anchors.patterns[n, -1]) / 2)
         return Verdict(burst.began, n if commanding and not twitch else None, float(labels[n + 1]), is_lock)
+
+    def _is_single_lock(self, burst: Burst) -> bool:
+        lock, tracker = self._lock, self.tracker
+        if lock is None or lock.double or not tracker.ring or lock.gesture in self.unclear:
+            return False
+        clutter, anchor = self._clutter_before(burst, burst.peak), self._anchors.patterns[lock.gesture]
+        return single_odds(burst, anchor, tracker.odds_here(burst.pattern), lock.gesture + 1, clutter) > 0
+
+    def _clutter_before(self, burst: Burst, peak: float) -> float:
+        return self.intent.clutter(burst.began - WAKE_S / 2, peak)  # Winding up for a movement is no clutter.
 
     def _hold_on(self, t: float, frame: Array) -> Verdict | None:
         """The body of a hold differs from its beginning, so its frames are kept too."""
@@ -183,7 +197,7 @@ class Follower:
     def _weigh_double(self, double: Double) -> float:
         assert self._lock
         n, pattern = self._lock.gesture, double.pattern
-        clutter = self.intent.clutter(double.first.began - WAKE_S / 2, double.peak)
+        clutter = self._clutter_before(double.first, double.peak)
         seen = traits(double, self._anchors.patterns[n], self.tracker.likeness(pattern, n + 1), clutter)
         familiar = FAMILIAR_ODDS * self.tracker.familiar(pattern)[n + 1]
         return float(np.dot(WEIGHTS, seen) + familiar + (STRANGER_ODDS if self._allowance < 1 else OWN_ODDS))

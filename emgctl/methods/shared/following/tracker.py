@@ -62,6 +62,7 @@ class Tracker:
     def __init__(self, anchors: Array, *, brief: bool, coupled: bool, drift: float = 1.0) -> None:
         self._anchors, n_gestures = anchors, len(anchors)
         self._places = places = Places(anchors.shape[1] // 2)
+        self.ring = places.ring
         self.drift = drift if places.ring else LOOSE_DRIFT * drift
         self._likelihood = Likelihood(anchors, places, self.drift, brief=brief, coupled=coupled)
         self._anywhere = ANYWHERE if drift <= 1 else 1.0  # Strangers have no usual place.
@@ -107,6 +108,12 @@ class Tracker:
         fits = self._fits_of_pair(pattern)
         odds = np.einsum("pgk,g->k", np.exp(fits - fits.max()), BY_GAIN) + _TINY
         return math.log(odds[label] / odds[0])
+
+    def odds_here(self, pattern: Array) -> Array:
+        """The log likelihood of each class, with the band where it is believed to be. Nothing is learnt."""
+        fits = self._likelihood.of_classes(self._likelihood.point(pattern), 1)
+        odds: Array = np.log(np.einsum("pgk,pg->k", np.exp(fits - fits.max()), self._belief) + _TINY)
+        return odds
 
     def familiar(self, pattern: Array) -> Array:
         """The labels of the cluster that it would join, if that is well known. Otherwise all are 0."""

@@ -1,8 +1,9 @@
-"""Whether a double was meant, for a wearer of any strength and a band at any turn.
+"""Whether the lock gesture was meant, for a wearer of any strength and a band at any turn.
 
 No weight is on strength itself: a double is judged against the arm's own rest and its own recent efforts. The weights
 are a logistic regression of doubles against everyday movement, on recordings of real arms. The doubles were also made
-gentler, stronger, tenser, slower and quicker, and put straight after work.
+gentler, stronger, tenser, slower and quicker, and put straight after work. A single burst has less to go by, so it
+must also be clearly deliberate, and the band's place must be known.
 """
 
 import math
@@ -10,7 +11,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from emgctl.methods.shared.following.bursts import Hop
+from emgctl.methods.shared.following.bursts import Burst, Hop
 from emgctl.methods.shared.following.doubles import AFTER_S, Double, DoubleFinder, angle
 from emgctl.signal.filters import Array
 
@@ -52,6 +53,11 @@ TRIED = -2.5  # log odds
 AGAIN_ODDS, AGAIN_S, AGAIN_APART = 2.0, 12.0, 0.3  # more, for a second try like the first
 TRIES, TRIES_WITHIN_S = 3, 40.0
 
+SINGLE_BIAS = -2.0
+RIVAL_WEIGHT, UNTAUGHT_WEIGHT = 0.5, 0.32
+LONGER_WEIGHT, BRIEFER_WEIGHT = 3.0, 4.7
+SINGLE_CLUTTER_WEIGHT = 6.6
+
 
 class Try(NamedTuple):
     double: Double
@@ -82,6 +88,19 @@ def traits(double: Double, anchor: Array, likeness: float, clutter: float) -> Tr
         earlier=_log(double.earlier),
         tension=_log(double.tension),
         fidgeting=_log(double.fidgeting),
+    )
+
+
+def single_odds(burst: Burst, anchor: Array, fits: Array, label: int, clutter: float) -> float:
+    """The log odds that one burst on a band was the lock gesture. `fits` has each class's log likelihood."""
+    rival = max((fit for n, fit in enumerate(fits) if n not in (0, label)), default=-math.inf)
+    longer = math.log(burst.width_s) - anchor[-1]
+    return float(
+        SINGLE_BIAS
+        + RIVAL_WEIGHT * min(max(fits[label] - rival, -10), 6)
+        + UNTAUGHT_WEIGHT * min(max(fits[label] - fits[0], -10), 8)
+        - (LONGER_WEIGHT * longer if longer > 0 else -BRIEFER_WEIGHT * longer)
+        - SINGLE_CLUTTER_WEIGHT * math.log1p(clutter)
     )
 
 
