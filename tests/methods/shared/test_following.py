@@ -148,3 +148,9 @@ def test_what_was_learnt_can_be_kept_as_a_profile(tmp_path):
     recognizer.followed_profile().save(tmp_path / "turned.emgctl")
     kept = Profile.load(tmp_path / "turned.emgctl")
     assert started(recognise(kept, scripted("rest 1s;" + ROUND, seed=7, turn=3), tuning=FROZEN)) == [*GESTURES]
+
+
+def test_holds_find_a_turned_band_with_no_lock():
+    script = "rest 2s;" + "".join(f"{gesture} 3s; rest 2s;" * 3 for gesture in GESTURES)
+    events = recognise(trained(hold_s=4.0, repeats=3), scripted(script, turn=2))
+    assert started(events)[-11:] == [gesture for gesture in GESTURES for _ in range(3)][1:]

@@ -17,6 +17,7 @@ from emgctl.signal.ring import Place
 
 TURN_SPREAD = 0.6  # channels
 ANYWHERE = 0.01  # the chance of a band put on with no regard to last time
+HELD_ANYWHERE = 0.3  # Work is seldom like a hold, so holds may move the place more readily.
 MOVED = 0.006  # the chance that it was put on anew between two clusters
 MOST_FOR_A_PLACE = 60.0  # the odds that one cluster can give, since an untaught movement may look like a turned gesture
 UNTAUGHT_SHARE = 0.008
@@ -65,7 +66,7 @@ class Tracker:
         self.ring = places.ring
         self.drift = drift if places.ring else LOOSE_DRIFT * drift
         self._likelihood = Likelihood(anchors, places, self.drift, brief=brief, coupled=coupled)
-        self._anywhere = ANYWHERE if drift <= 1 else 1.0  # Strangers have no usual place.
+        self._anywhere = 1.0 if drift > 1 else ANYWHERE if brief else HELD_ANYWHERE  # Strangers have no usual place.
         self._prior, self._anew = self._prior_of(self._anywhere), self._prior_of(0.5)
         self._shared, untaught = (SHARED, UNTAUGHT_SHARE) if places.ring else (LOOSE_SHARED, LOOSE_UNTAUGHT_SHARE)
         self._shares = np.array([untaught, *[(1 - untaught) / n_gestures] * n_gestures])
