@@ -111,7 +111,7 @@ class SpanDetector:
         anchors = model.anchors or model.rough_anchors()
         coupled = model.anchors is not None and model.conditioning.zero is None
         tracker = Tracker(anchors.patterns, brief=all_brief(model.widths), coupled=coupled, drift=model.drift)
-        lock = None if n is None else Lock(n, self._lock.double, float(model.sizes[n]))
+        lock = None if n is None else Lock(n, self._lock.double, float(model.sizes[n]), model.own)
         self._follower = Follower(anchors, tracker, model.usual_size, self._hop_s, lock, model.drift)
         self._follower.frozen = bool(self._tuning.frozen)
 
@@ -168,7 +168,7 @@ class SpanDetector:
             return False, False
         effort = max(0.0, moment.toward_lock)
         toggle, claimed = self._spotter.step(t, effort, moment.confidences[n], self._meter.background)
-        if toggle and self._model.drift > 1 and self._lock.double and not self._follower.frozen:
+        if toggle and self._lock.double and not (self._model.own or self._follower.frozen):
             # An SVM that never saw this arm is easily fooled. It may lock, with care, but not unlock.
             toggle = not (self._is_locked() or self._follower.belies(t, self._spotter.halves))
         if verdict and verdict.is_lock:

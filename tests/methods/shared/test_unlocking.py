@@ -1,6 +1,5 @@
 """Letting in wearers of any strength and manner, on the simulated arm."""
 
-import numpy as np
 import pytest
 
 from emgctl import Profile

@@ -50,6 +50,7 @@ class Lock(NamedTuple):
     gesture: int
     double: bool
     size: float
+    own: bool = True  # The classifier was fitted to this arm.
 
 
 class Verdict(NamedTuple):
@@ -200,7 +201,7 @@ class Follower:
         clutter = self._clutter_before(double.first, double.peak)
         seen = traits(double, self._anchors.patterns[n], self.tracker.likeness(pattern, n + 1), clutter)
         familiar = FAMILIAR_ODDS * self.tracker.familiar(pattern)[n + 1]
-        return float(np.dot(WEIGHTS, seen) + familiar + (STRANGER_ODDS if self._allowance < 1 else OWN_ODDS))
+        return float(np.dot(WEIGHTS, seen) + familiar + (OWN_ODDS if self._lock.own else STRANGER_ODDS))
 
     def _place_double(self, meant: Try, n: int, moved: float, *, commanding: bool) -> Verdict | None:
         """It was meant. If it is also the lock gesture, it says where the band is."""
