@@ -1,13 +1,14 @@
 """Channels that lie in order round the arm."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from emgctl.signal.filters import Array
 
 RING_CHANNELS = 6  # From this many up, the channels are taken to be a ring.
+_Turns = TypeVar("_Turns", float, Array)
 
 
 class Place(NamedTuple):
@@ -24,12 +25,12 @@ class Place(NamedTuple):
         return self if self.flipped else Place(-self.turn)
 
     def differs(self, other: "Place", n_channels: int, least: float) -> bool:
-        return self.flipped != other.flipped or abs(_shortest(self.turn - other.turn, n_channels)) >= least
+        return self.flipped != other.flipped or abs(shortest(self.turn - other.turn, n_channels)) >= least
 
     def in_words(self, n_channels: int) -> str:
         if n_channels < RING_CHANNELS:
             return "The channels are in reverse order" if self.flipped else "The channels are in the same order"
-        turn = round(4 * _shortest(self.turn, n_channels)) / 4
+        turn = round(4 * shortest(self.turn, n_channels)) / 4
         angle = f"turned by {turn:+g} of its {n_channels} channels ({360 * turn / n_channels:+.0f} degrees)"
         return "The band is " + "worn the other way round and " * self.flipped + (angle if turn else "not turned")
 
@@ -41,7 +42,8 @@ def _moves(place: Place, n_channels: int) -> tuple[Array, Array]:
     return turned(identity, turn, flipped), turned(identity, turn - flipped, flipped)
 
 
-def _shortest(turn: float, n_channels: int) -> float:
+def shortest(turn: _Turns, n_channels: int) -> _Turns:
+    """The same turn, the short way round."""
     return (turn + n_channels / 2) % n_channels - n_channels / 2
 
 

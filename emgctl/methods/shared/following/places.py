@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emgctl.signal.filters import Array
-from emgctl.signal.ring import RING_CHANNELS, Place
+from emgctl.signal.ring import RING_CHANNELS, Place, shortest
 
 _STEP = 0.5  # channels
 _FINEST = 0.125
@@ -20,7 +20,7 @@ class Places:
         turns = np.arange(0, n_channels, _STEP).tolist() if ring else [0.0]
         self.all = [Place(turn, flipped) for flipped in (False, True)[: 1 + ring] for turn in turns]
         self._turns, self._flips = (np.array(column) for column in zip(*self.all, strict=True))
-        self._offsets = self._wrapped(self._turns - self._turns[:, None])
+        self._offsets = shortest(self._turns - self._turns[:, None], n_channels)
         self._near = (np.abs(self._offsets) <= _NEAR) & (self._flips == self._flips[:, None])
 
     def patterns(self, anchors: Array) -> Array:
@@ -42,13 +42,9 @@ class Places:
         """The middle of the likeliest neighbourhood, and which places are in it."""
         best = int((self._near @ belief + belief / 4).argmax())
         there = belief * self._near[best]
-        turn = self._wrapped(self._turns[best] + there @ self._offsets[best] / there.sum())
+        turn = shortest(self._turns[best] + there @ self._offsets[best] / there.sum(), self._n)
         return Place(round(float(turn) / _FINEST) * _FINEST, bool(self._flips[best])), self._near[best]
 
     def nearest(self, place: Place) -> int:
-        return int(
-            (np.abs(self._wrapped(self._turns - place.turn)) + self._n * (self._flips != place.flipped)).argmin()
-        )
-
-    def _wrapped(self, turns: Array) -> Array:
-        return (turns + self._n / 2) % self._n - self._n / 2
+        distances = np.abs(shortest(self._turns - place.turn, self._n))
+        return int((distances + self._n * (self._flips != place.flipped)).argmin())
