@@ -13,9 +13,9 @@ from emgctl.methods.shared.following.anchors import all_brief
 from emgctl.methods.shared.following.follower import Follower, Lock, Verdict
 from emgctl.methods.shared.following.standing import Standing
 from emgctl.methods.shared.following.tracker import Tracker
-from emgctl.methods.shared.lock import LockSpotter
 from emgctl.methods.shared.misses import Misses
 from emgctl.methods.shared.rest import RestKeeper, jump_events
+from emgctl.methods.shared.toggles import Toggles
 from emgctl.methods.spans.evidence import EvidenceMeter, Moment, Relaxation
 from emgctl.methods.spans.lookalikes import Lookalikes
 from emgctl.methods.spans.model import SpanModel
@@ -30,7 +30,6 @@ _TIMING = Timing(start_s=0.155, switch_s=0.398, release_s=0.343, haste=2.6)
 _NOTHING = Step()
 _WARM_UP_S = 0.2
 _SCARCE_WAIT_S = 0.138  # Each hop says less when there are one or two channels, so a start waits this much longer.
-_AFTER_TOGGLE_S = 0.6
 _SAME_MOVEMENT_S = 0.3  # A start this long before a burst began belongs to it.
 
 
@@ -57,14 +56,13 @@ class SpanDetector:
         self._features = SpanFeatures(hop_s, model.floor)
         self._meter = EvidenceMeter(model.usual_size, hop_s, scarcity, self._tuning)
         self._decider = Decider(model.gestures, hop_s, timing, self._tuning)
-        self._spotter = self._new_spotter()
+        self._toggles = self._new_toggles()
         self._relaxation = Relaxation(hop_s)
         self._keeper.restart()
         self._follower.restart()
         self._lookalikes = Lookalikes(model)
         self._n_hops, self._clutter = 0, 0.0
         self._warm_up = round(_WARM_UP_S / hop_s)
-        self._toggled_at = -math.inf
         self._level = self._reader.rest.level
         self.confidences: Sequence[float] = [0.0] * len(model.gestures)
 
@@ -118,12 +116,12 @@ class SpanDetector:
     def _jump(self, t: float) -> Step:
         self._n_hops += 1
         self._warm_up = self._n_hops + round(SPANS_S[-1][1] / self._hop_s)  # until the jump has left every span
-        self._spotter = self._new_spotter()
+        self._toggles = self._new_toggles()
         self._follower.restart()
         return Step(jump_events(t, self._decider, self.confidences))
 
-    def _new_spotter(self) -> LockSpotter:
-        return LockSpotter(self._lock.double, self._hop_s, float(self._model.widths[self._lock_gesture or 0]))
+    def _new_toggles(self) -> Toggles:
+        return Toggles(self._lock.double, self._hop_s, float(self._model.widths[self._lock_gesture or 0]))
 
     def _step(self, t: float, moment: Moment) -> Step:
         decider, meter, follower, sizes = self._decider, self._meter, self._follower, self._reader.sizes
@@ -137,7 +135,7 @@ class SpanDetector:
         for n in follower.unclear:
             evidence.pop(n, None)
         toggle, claimed = self._spot_lock(t, moment, verdict)
-        after_toggle = t - self._toggled_at < _AFTER_TOGGLE_S
+        after_toggle = self._toggles.recent(t)
         strengths = [moment.size / usual for usual in sizes]
         let_go = self._relaxation.step(moment, decider.held, sizes)
         confidences, evidence = self._lookalikes.pooled(moment, evidence, decider.held)
@@ -163,19 +161,14 @@ class SpanDetector:
         return Step(events, toggle, claimed) if events or toggle or claimed else _NOTHING
 
     def _spot_lock(self, t: float, moment: Moment, verdict: Verdict | None) -> tuple[bool, bool]:
-        """The spotter knows the lock gesture where the band is believed to be, and the follower wherever it is."""
         if (n := self._lock_gesture) is None:
             return False, False
-        effort = max(0.0, moment.toward_lock)
-        toggle, claimed = self._spotter.step(t, effort, moment.confidences[n], self._meter.background)
+        effort, spotter = max(0.0, moment.toward_lock), self._toggles.spotter
+        toggle, claimed = spotter.step(t, effort, moment.confidences[n], self._meter.background)
         if toggle and self._lock.double and not (self._model.own or self._follower.frozen):
             # An SVM that never saw this arm is easily fooled. It may lock, with care, but not unlock.
-            toggle = not (self._is_locked() or self._follower.belies(t, self._spotter.halves))
-        if verdict and verdict.is_lock:
-            toggle, self._spotter = toggle or self._toggled_at < verdict.began, self._new_spotter()
-        if toggle:
-            self._toggled_at = t
-        return toggle, claimed
+            toggle = not (self._is_locked() or self._follower.belies(t, spotter.halves))
+        return self._toggles.decide(t, toggle, verdict), claimed
 
     def _start_late(self, t: float, verdict: Verdict, strengths: Sequence[float]) -> list[Event]:
         """A gesture that the SVM missed, but whose whole burst leaves no doubt. The next one will be on time."""

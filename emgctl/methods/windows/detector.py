@@ -12,9 +12,9 @@ from emgctl.methods.contract import Step
 from emgctl.methods.shared.decisions import DEFAULT_THRESHOLD, Decider, thresholds
 from emgctl.methods.shared.following.bursts import Hop
 from emgctl.methods.shared.following.follower import Verdict
-from emgctl.methods.shared.lock import LockSpotter
 from emgctl.methods.shared.misses import Misses
 from emgctl.methods.shared.rest import RestKeeper, jump_events
+from emgctl.methods.shared.toggles import Toggles
 from emgctl.methods.windows.clusters import Clusters
 from emgctl.methods.windows.effort import EffortMeter, Efforts, size
 from emgctl.methods.windows.evidence import RELEASE_S, Evidence, Weighed
@@ -32,7 +32,6 @@ from emgctl.signal.filters import Array, Sliding, SosFilter
 from emgctl.storage.profile import Model
 
 _WARM_UP_S = 0.2
-_AFTER_TOGGLE_S = 0.6
 _AFTER_JUMP_S = 0.4  # and a window, in which the old level leaves the features
 _BUSY = 0.35  # of a gesture's usual size
 
@@ -97,8 +96,8 @@ class WindowDetector:
         self._model, self._sizes = model, model.sizes.tolist()
         self._evidence.adapt(model)
 
-    def _new_spotter(self) -> LockSpotter:
-        return LockSpotter(self._lock.double, self._model.hop_s, float(self._model.widths[self._lock_gesture or 0]))
+    def _new_toggles(self) -> Toggles:
+        return Toggles(self._lock.double, self._model.hop_s, float(self._model.widths[self._lock_gesture or 0]))
 
     def _decide_afresh(self, after_s: float) -> None:
         model, hop_s = self._model, self._model.hop_s
@@ -106,10 +105,10 @@ class WindowDetector:
         self._decider = Decider(
             model.gestures, hop_s, self._evidence.timing, with_threshold(self._recipe, self._tuning)
         )
-        self._spotter = self._new_spotter()
+        self._toggles = self._new_toggles()
         self._taps = TapSpotter(model.tap_s)
         self._warming_s = after_s
-        self._toggled_at = self._tapped_at = -math.inf
+        self._tapped_at = -math.inf
         self.confidences: Sequence[float] = [0.0] * len(model.gestures)
 
     def retune(self, tuning: Tuning) -> None:
@@ -199,14 +198,11 @@ class WindowDetector:
             confidences[self._tap] = tapped or self._taps.confidence
         toggle = claimed = False
         if (n := self._lock_gesture) is not None:
-            toggle, claimed = self._spotter.step(
+            toggle, claimed = self._toggles.spotter.step(
                 t, weighed.size_now / self._sizes[n], confidences[n], background / self._sizes[n]
             )
-            if verdict and verdict.is_lock:  # The follower knows it wherever the band is.
-                toggle, self._spotter = toggle or self._toggled_at < verdict.began, self._new_spotter()
-            if toggle:
-                self._toggled_at = t
-        after_toggle = t - self._toggled_at < _AFTER_TOGGLE_S
+            toggle = self._toggles.decide(t, toggle, verdict)
+        after_toggle = self._toggles.recent(t)
         strengths = [weighed.size / usual for usual in self._sizes]
         unclear = wearing.follower.unclear if wearing else ()
         evidence = {} if after_toggle else {n: weight for n, weight in weighed.evidence.items() if n not in unclear}
