@@ -10,7 +10,7 @@ gestures:
   middle: Press the desk once with your middle finger
   ring: Press the desk once with your ring finger
   little: Press the desk once with your little finger
-cues: {cue: 0.6s, rest: 1s, repeats: 10, free: 20s}
+cues: {cue: 1.5s, rest: 1s, repeats: 10, free: 20s}  # A slow press takes a second to reach its top.
 mapping: fingers
 
 methods:

@@ -71,6 +71,12 @@ def test_calibrate_with_the_papers_method(tmp_path):
     assert words(actions("p", "pinch-slides", "0cm 1.5s")) == ["slides.start"]
 
 
+def test_the_cues_of_fingers_leave_time_for_slow_presses():
+    source = "sim:hard,channels=10,rate=100,envelope"
+    emgctl("calibrate", "--source", source, "--fast", "--preset", "fingers", "-o", "slow")
+    assert set(Profile.load("slow").model.gestures) == {"thumb", "index", "middle", "ring", "little"}
+
+
 @pytest.fixture
 def train(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
