@@ -1,7 +1,7 @@
 about: The digits 0 to 9, written in the air one after another.
 placement: >-
-  A band with an accelerometer, such as a Myo, on the forearm of your writing hand. Wear it the same way round each
-  time. Write from the elbow, about 20 cm high, as if on a board in front of you.
+  A band with an accelerometer, such as a Myo, on the forearm of your writing hand. Write from the elbow, about
+  20 cm high, as if on a board in front of you.
 sensor: {channels: 8, rate: 200}
 
 gestures:
