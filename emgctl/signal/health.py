@@ -231,7 +231,8 @@ class HealthMonitor:
             if run >= max(self._window.length, self._graces_s[column] * self._rate) and not found:
                 value = past[-1, column]
                 quiet = limits.quiet_low[column] <= value <= limits.quiet_high[column]
-                if run + 0.5 >= (limits.quiet_still_s if quiet else limits.still_s)[column] * self._rate:
+                allowed_s = limits.quiet_still_s if quiet and value >= limits.low[column] else limits.still_s
+                if run + 0.5 >= allowed_s[column] * self._rate:
                     at_end = not quiet and not limits.low[column] < value < limits.high[column]
                     found = Condition("railed" if at_end else "flat", column)
         self._silent = [n for n, run in self._still.items() if run >= self._window.length and self._graces_s[n]]
@@ -241,10 +242,15 @@ class HealthMonitor:
         """How long an envelope that has come to a stand may stay. A healthy one creeps there; a broken one jumps."""
         limits, value, steps = self._limits, values[-1], np.abs(np.diff(values))
         steps = steps[steps > 0]
-        if not (self._envelope[column] and len(steps)) or value >= limits.high[column]:
+        if not self._envelope[column] or value >= limits.high[column]:
             return 0.0
-        crept = steps[-1] <= _CREEPING_STEPS * steps.min()
-        on_floor = abs(value - limits.low[column]) <= 1.5 * steps.min()
+        if not len(steps):  # It has stood there from the start.
+            quiet = limits.quiet_low[column] <= value <= limits.quiet_high[column]
+            return float(limits.quiet_still_s[column]) if quiet else 0.0
+        # The jump may be the only step in sight. The resting range is at least four of the converter's steps wide.
+        step = min(steps.min(), (limits.quiet_high[column] - limits.quiet_low[column]) / 4)
+        crept = steps[-1] <= _CREEPING_STEPS * step
+        on_floor = abs(value - limits.low[column]) <= 1.5 * step
         ever_still = limits.quiet_still_s[column] > WINDOW_S
         if on_floor and (crept or (ever_still and steps[-1] < TWITCH_SHARE * self._range[column])):
             return np.inf

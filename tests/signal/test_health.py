@@ -161,6 +161,17 @@ def test_an_envelope_that_jumps_or_freezes_is_reported_at_once(reading, state):
     assert t < 1.8
 
 
+@pytest.mark.parametrize(("last", "resting", "state"), [(21, (21, 21), "railed"), (22, (-20, 90), "flat")])
+def test_an_envelope_that_drops_to_zero_from_a_steady_rest_is_reported_at_once(last, resting, state):
+    [(t, reported)], _ = envelope_alarms([21] * 280 + [last] * 20 + [0] * 100, lowest=21, resting=resting)
+    assert reported == state
+    assert t < 3.3
+
+
+def test_an_envelope_may_start_a_little_below_its_calibration():
+    assert envelope_alarms([0] * 300, lowest=2, resting=(-20, 50))[0] == []
+
+
 def test_a_smooth_envelope_that_sticks_in_a_hold_is_reported():
     [(t, state)], _ = envelope_alarms([*range(200, 300), *[300] * 400])
     assert state == "flat"
