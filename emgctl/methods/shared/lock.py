@@ -14,6 +14,7 @@ LEAST_PEAK = 0.5
 FALLS_TO = 0.42  # of the peak
 RISES_BY = 1.6  # over the dip before
 BUSIEST = 0.4
+PLATEAU_S, OFF_PLATEAU = 0.75, 2.5  # After this long, an effort so many times the mean is a new burst.
 
 SINGLE_CONFIDENCE = 0.65
 WIDTHS = (0.42, 2.1)  # against calibration's
@@ -45,6 +46,11 @@ class Rise:
         self.ended = later.ended
         self.weight += later.weight
         self.weighted_confidence += later.weighted_confidence
+
+    def was_tension(self, t: float, effort: float) -> bool:
+        """Whether it has only been a tense arm, from which the real movement is now rising."""
+        lasted_s = t - self.began
+        return lasted_s > PLATEAU_S and effort * lasted_s > OFF_PLATEAU * self.area
 
     def convinces(self, least_confidence: float) -> bool:
         """Judged on the mean confidence, weighted toward the top of the burst."""
@@ -82,6 +88,8 @@ class LockSpotter:
                 self._burst = Rise(t, background, self._dip)
             elif self._first and t - self._first.ended > LONGEST_GAP_S:
                 self._first = None
+        elif self._burst.was_tension(t, effort):
+            self._burst, self._first = Rise(t, background, self._burst.dip_before), None
         if burst := self._burst:
             if effort > burst.peak:
                 burst.peak, burst.peak_at = effort, t

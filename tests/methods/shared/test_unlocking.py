@@ -33,6 +33,11 @@ def test_an_arm_that_never_relaxes_gets_in():
     assert kinds(stranger("rest 3s; double flexion; rest 3s")[:1400] + tension) == ["unlock"]
 
 
+def test_an_arm_that_tenses_before_the_double_gets_in():
+    tension = stranger("rest 1s; extension 8s", 0.2, seed=2)
+    assert kinds(stranger("rest 4s; double flexion; rest 4s")[:1800] + tension[:1800]) == ["unlock"]
+
+
 @pytest.mark.parametrize(
     "double",
     ["flexion 0.8s; rest 0.4s; flexion 0.8s", "flexion 0.35s; rest 0.15s; extension 0.3s; rest 0.15s; flexion 0.35s"],
