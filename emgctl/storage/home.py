@@ -76,7 +76,7 @@ def last_profile() -> str:
         return path
     raise EmgctlError(
         "no profile yet",
-        fix="make one with `emgctl calibrate`. To try a Myo first, give --profile anyone, which fits some arms.",
+        fix="make one with `emgctl calibrate`. To try a Myo first, give --profile anyone, which fits most arms.",
     )
 
 
