@@ -49,9 +49,6 @@ class Bench:
         self.env = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
         self.env |= {"EMGCTL_HOME": str(folder), "TERM": "xterm-256color"}
         self._exits = ExitStack()
-        self._mapping = folder / "keys.yaml"
-        keys = {f"while {gesture}": {"key": key} for gesture, key in zip(GESTURES, "adws", strict=True)}
-        self._mapping.write_text(json.dumps({"bindings": keys}))
 
     def __enter__(self) -> Self:
         return self
@@ -105,12 +102,20 @@ class Bench:
         return Program([_EMGCTL, *words], {**env, "DISPLAY": self.screen.name} if self.screen else env)
 
     @contextmanager
-    def running(self, source: str, rate: int, *flags: str, dry: bool = False) -> Iterator[Program]:
+    def running(self, source: str, rate: int, *flags: str, dry: bool = False, keys: str = "adws") -> Iterator[Program]:
         """`emgctl run`: on a terminal unless it prints JSON, and with real keys if there is a screen."""
-        command = [_EMGCTL, "run", self._mapping, "--source", source, "--profile", self.profile(rate), *flags]
+        command = [_EMGCTL, "run", self._mapping(keys), "--source", source, "--profile", self.profile(rate), *flags]
         if dry or not self.screen:
             command, env = [*command, "--dry-run"], self.env
         else:
             env = {**self.env, "DISPLAY": self.screen.name}
         with Program(command, env, terminal="--json" not in flags) as program:
             yield program
+
+    def _mapping(self, keys: str) -> Path:
+        """Each gesture holds one of these keys, as far as they go."""
+        path = self.folder / f"{keys}.yaml"
+        if not path.exists():
+            bindings = {f"while {gesture}": {"key": key} for gesture, key in zip(GESTURES, keys, strict=False)}
+            path.write_text(json.dumps({"bindings": bindings}))
+        return path

@@ -150,7 +150,8 @@ def idle(bench: Bench) -> list[Row]:
 
 def memory(bench: Bench) -> list[Row]:
     readings = []
-    with bench.running("sim:seconds=28800", 200, "--fast") as program:
+    # A key stays down long enough for a game to see it, so at this speed the calls for four keys would pile up.
+    with bench.running("sim:seconds=28800", 200, "--fast", keys="a") as program:
         while program.running():
             with suppress(OSError):  # It has just ended.
                 readings.append(program.resident_mb())
