@@ -1,10 +1,20 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
 
 # LSL reads this once, on first use. Without it, a search for streams is broadcast.
 os.environ["LSLAPICFG"] = str(Path(__file__).parent / "support" / "lsl_api.cfg")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def signals_heeded():
+    """A run in the background inherits some signals as ignored, and so would the commands that it starts."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for name in ("SIGHUP", "SIGQUIT", "SIGTSTP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)  # Unlike ignoring, a handler is not passed on.
 
 
 @pytest.fixture(autouse=True)

@@ -184,8 +184,6 @@ def test_a_plugin_that_has_fallen_behind_skips_to_the_newest_position(controls_f
 
 
 def test_an_interrupt_while_stopping_still_releases_and_stops(controls_for):
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
-
     def interrupt():
         until(lambda: signal.getsignal(signal.SIGINT) is not signal.default_int_handler)
         signal.raise_signal(signal.SIGINT)
@@ -193,7 +191,7 @@ def test_an_interrupt_while_stopping_still_releases_and_stops(controls_for):
     other = Other(interrupt)
     with pytest.raises(KeyboardInterrupt), controls_for("bindings: {while a: [grip, act]}", other=other) as controls:
         feed(controls, "at 0 ms start a")
-    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert other.log == ["down", "up", "stop"]
 
 

@@ -114,11 +114,8 @@ def screen():
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_releases_a_held_key(screen, profile, walking, stop):
-    def heed_it():  # A test run in the background inherits some signals as ignored.
-        signal.signal(stop, signal.SIG_DFL)
-
     command = [EMGCTL, "run", walking, "--profile", profile, "--source", "sim:script=rest 1s; close 5min"]
-    with screen.input_log() as log, running(command, env=screen.env, preexec_fn=heed_it) as process:
+    with screen.input_log() as log, running(command, env=screen.env) as process:
         wait_for(screen.keys_down, {"w"})
         process.send_signal(stop)
         assert process.wait(60) == 128 + stop

@@ -3,7 +3,6 @@
 import fcntl
 import os
 import select
-import signal
 import subprocess
 import termios
 from contextlib import contextmanager
@@ -16,8 +15,6 @@ from support.x11 import PATIENCE_S, wait_for
 def in_terminal(*words, term="dumb", program=(EMGCTL,), env=os.environ):
     def take_terminal():
         fcntl.ioctl(0, termios.TIOCSCTTY, 0)
-        for number in (signal.SIGINT, signal.SIGTSTP):  # A test run in the background inherits them as ignored.
-            signal.signal(number, signal.SIG_DFL)
 
     ours, theirs = os.openpty()
     usual = termios.tcgetattr(theirs)
