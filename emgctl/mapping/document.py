@@ -210,7 +210,7 @@ class _Composer(yaml.BaseLoader):
             raise self._document.error(node, f'YAML takes "&{anchor}" for an anchor, and drops it', fix=_QUOTE_IT)
         return root
 
-    def compose_node(self, parent: Node | None, index: Any) -> Node | None:
+    def compose_node(self, parent: Node | None, index: Any) -> Node:
         event = self.peek_event()  # type: ignore[no-untyped-call]
         alias = isinstance(event, yaml.AliasEvent)
         if alias and event.anchor not in self._anchored:
