@@ -5,6 +5,7 @@ import signal
 import subprocess
 from itertools import islice
 
+import numpy as np
 import pytest
 
 from emgctl import EmgctlError, Profile
@@ -47,7 +48,8 @@ def test_it_offers_calibration_to_an_arm_that_it_does_not_fit():
 
 
 def test_it_offers_calibration_to_an_arm_that_cannot_unlock_it():
-    events = recognise(Profile.load("anyone"), scripted("rest 4s; double flexion;" * 4, gain=AS_A_MYO * 0.15))
+    faint_and_never_alike = [scripted("rest 4s; double flexion", gain=AS_A_MYO * 0.14, turn=n) for n in (0, 3, 6, 1)]
+    events = recognise(Profile.load("anyone"), np.vstack([each.samples for each in faint_and_never_alike]))
     assert [(event.state, "emgctl calibrate" in event.detail) for event in of_type(events, "band")] == [("lost", True)]
 
 

@@ -64,6 +64,22 @@ def test_a_second_try_gets_in_where_the_first_did_not():
     assert kinds(stranger(first + "double flexion; rest 1s")) == ["unlock"]
 
 
+@pytest.mark.parametrize("commands", [1, 3])
+def test_commands_that_met_the_lock_do_not_count_against_the_double(commands):
+    assert kinds(stranger("rest 3s;" + "close 0.7s; rest 1.3s;" * commands + "double flexion; rest 0.5s")) == ["unlock"]
+
+
+def test_a_faint_arm_gets_in_by_trying_again():
+    assert not kinds(stranger("rest 4s; double flexion; rest 3s", 0.14))
+    assert kinds(stranger("rest 4s; double flexion;" * 2 + "rest 3s", 0.14)) == ["unlock"]
+
+
+def test_a_double_that_looks_like_another_gesture_gets_in_at_the_second_try():
+    tries = scripted("rest 4s; double open;" * 2 + "rest 2s")
+    (unlock,) = of_type(recognise(trained(), tries, lock=LockRule("flexion", double=True)), "unlock")
+    assert unlock.t > 9
+
+
 def test_a_doubled_command_does_not_lock():
     commands = "flexion 0.7s; rest 2s; extension 0.7s; rest 2s; close 0.7s; rest 2s;" * 2
     script = f"rest 3s; double flexion; rest 2s; {commands} double close; rest 3s; double extension; rest 3s;"

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from emgctl.methods.shared import lock
-from emgctl.methods.shared.following.bursts import LONGEST_S, WAKE_S, Burst, Hop
+from emgctl.methods.shared.following.bursts import LONGEST_S, Burst, Hop
+from emgctl.methods.shared.following.past import EVERY_S, Past
 from emgctl.signal.filters import Array
 from emgctl.signal.spans import NEWEST, RECENT
 
@@ -22,12 +23,8 @@ _WIDEST_APART = 0.6  # radians
 _WIDEST_LOGS = 0.55
 _KEPT_S = 2 * _LONGEST_HALF_S + _WAY_BACK_S + _LEAD_S
 
-# The past is a sample of the arm's levels every so often.
-_PAST_EVERY_S = 0.15
-_PAST_S = 24.0
 _PAST_FADES_S = 10.0
-_PAST_UNTIL_S = 0.25  # before the first half
-_FEWEST, _LAST_SECOND, _LAST_THREE = 5, 7, 20  # samples
+_FEWEST, _LAST_SECOND, _LAST_THREE = 5, 7, 20  # samples of the past
 
 
 class Double(NamedTuple):
@@ -44,6 +41,7 @@ class Double(NamedTuple):
     earlier: float  # the greatest effort of late, which fades
     tension: float  # the level in the last second, with rest left in
     fidgeting: float  # how much the last three seconds varied, in any direction
+    meant_since: float  # From then on, the arm has only rested and made efforts that were meant.
 
     @property
     def pattern(self) -> Array:
@@ -74,15 +72,14 @@ class DoubleFinder:
     """Gives the lock's own spotter the effort along whichever direction has lately been strongest."""
 
     def __init__(self, hop_s: float) -> None:
-        self._hop_s, self._every = hop_s, max(1, round(_PAST_EVERY_S / hop_s))
+        self._hop_s, self._every = hop_s, max(1, round(EVERY_S / hop_s))
         self._spotter = lock.LockSpotter(True, hop_s, longest_half_s=_LONGEST_HALF_S)
         self._recent: deque[tuple[Array, Array, float]] = deque(maxlen=round(_KEPT_S / hop_s))
-        self._past: deque[tuple[float, Array]] = deque(maxlen=round(_PAST_S / _PAST_EVERY_S))
+        self.past = Past()
         self._direction: Array | None = None
         self._summed_at = 0.0
         self._quietest, self._lowest, self._n_hops = np.zeros(0), math.inf, 0
         self._refused: tuple[lock.Rise, ...] = ()
-        self._excused: deque[tuple[float, float]] = deque(maxlen=8)
 
     def step(self, t: float, hop: Hop, usual: float) -> Double | None:
         """A double, once it is complete. `usual` is the lock gesture's size."""
@@ -106,12 +103,8 @@ class DoubleFinder:
 
     def effort_after(self, double: Double, ended: float) -> float:
         """The greatest, once the arm has had time to settle."""
-        later = [level - double.rest for at, level in self._past if at >= ended + AFTER_S[0]]
+        later = [level - double.rest for level in self.past.since(ended + AFTER_S[0])]
         return max([0.0, *(float(change @ double.direction) for change in later)]) / double.peak
-
-    def excuse(self, since: float, until: float) -> None:
-        """What the arm did in this time was meant for emgctl, so it does not count against a later double."""
-        self._excused.append((since - _PAST_UNTIL_S, until + WAKE_S))
 
     def refuse(self) -> None:
         """That was no double, or not surely, so either half may yet be the first of one."""
@@ -137,7 +130,8 @@ class DoubleFinder:
         frames, levels, efforts = (np.array(column) for column in zip(*self._recent, strict=True))
         most = round(LONGEST_S / self._hop_s)
         parts = [slice(one, min(one_end, one + most) + 1), slice(two, min(two_end, two + most) + 1)]
-        times, past = self._past_before(halves[0].began - _LEAD_S - _PAST_UNTIL_S)
+        began = halves[0].began - _LEAD_S
+        times, past = self.past.before(began)
         if len(past) < _FEWEST or one >= two or not all(efforts[part].any() for part in parts):
             return None
         first, second = (
@@ -146,6 +140,10 @@ class DoubleFinder:
         )
         direction, peak, lately = _direction(first, second), min(first.peak, second.peak), past[-_LAST_THREE:]
         rest = lately[np.linalg.norm(lately, axis=1).argmin()]
+        meant = self.past.meant_efforts(began, rest, peak)
+        if meant and len((without := self.past.before(began, *meant))[0]) >= _FEWEST:
+            times, past = without
+            lately = past[-_LAST_THREE:]
         along = np.maximum((levels[:, NEWEST] - rest) @ direction, 0)
         areas = self._hop_s * (along[one:two].sum() / first.peak), self._hop_s * (along[two:].sum() / second.peak)
         return Double(
@@ -160,16 +158,12 @@ class DoubleFinder:
             earlier=((past - rest) @ direction * np.exp((times - first.began) / _PAST_FADES_S)).max() / peak,
             tension=(past[-_LAST_SECOND:] @ direction).mean() / peak,
             fidgeting=np.linalg.norm(lately - np.median(lately, axis=0), axis=1).mean() / peak,
+            meant_since=meant[0][0] if meant else first.began,
         )
-
-    def _past_before(self, t: float) -> tuple[Array, Array]:
-        excused = [(since, until) for since, until in self._excused if until < t + _PAST_UNTIL_S]
-        kept = [(at, level) for at, level in self._past if at <= t and not any(a <= at <= b for a, b in excused)]
-        return np.array([at for at, _ in kept]), np.array([level for _, level in kept])
 
     def _note(self, t: float, level: Array) -> None:
         """Rest turns with the band, so effort is measured from the quietest moment of late."""
-        self._past.append((t, level))
+        self.past.note(t, level)
         self._lowest *= math.exp(self._every * self._hop_s / _QUIETEST_S)
         if (size := math.sqrt(level.dot(level))) < self._lowest:
             self._quietest, self._lowest = level, size

@@ -41,6 +41,7 @@ STRANGER_ODDS, OWN_ODDS = -0.2, -1.3
 SURE_DOUBLE = 1.5  # the log odds at which its halves count for half
 LOCK_SURE = 0.5
 OTHER_DOUBLES = 0.01  # how often any other movement is doubled, for each time that the lock gesture is
+OTHERS_INSISTED = 0.001
 MOVED_AT_MOST = 0.5
 MOVED_UNSEEN = 0.1  # The first double may fit the usual place by chance.
 MOVED_S = 20.0  # Doubt about the band's place grows over this long with no gesture.
@@ -172,11 +173,12 @@ class Follower:
         lock, tracker = self._lock, self.tracker
         if lock is None or lock.double or not tracker.ring or lock.gesture in self.unclear:
             return False
-        clutter, anchor = self._clutter_before(burst, burst.peak), self._anchors.patterns[lock.gesture]
+        clutter, anchor = self._clutter_before(burst, burst.peak, burst.began), self._anchors.patterns[lock.gesture]
         return single_odds(burst, anchor, tracker.odds_here(burst.pattern), lock.gesture + 1, clutter) > 0
 
-    def _clutter_before(self, burst: Burst, peak: float) -> float:
-        return self.intent.clutter(burst.began - WAKE_S / 2, peak)  # Winding up for a movement is no clutter.
+    def _clutter_before(self, burst: Burst, peak: float, meant_since: float) -> float:
+        lead_s = WAKE_S / 2  # Winding up for a movement is no clutter.
+        return self.intent.clutter(burst.began - lead_s, peak, meant_since - lead_s)
 
     def _hold_on(self, t: float, frame: Array) -> Verdict | None:
         """The body of a hold differs from its beginning, so its frames are kept too."""
@@ -187,30 +189,31 @@ class Follower:
 
     def _step_double(self, t: float, hop: Hop, lock: Lock, locked: bool, lost: bool) -> Verdict | None:
         if locked and not self._was_locked:  # Commands say nothing against the next unlock.
-            self._doubles.finder.excuse(-math.inf, t - WAKE_S)
+            self._doubles.finder.past.excuse(-math.inf, t - WAKE_S)
         self._was_locked = locked
         usual = GENTLEST_DOUBLE * lock.size * min(self.strengths[lock.gesture], self._allowance**2)
         if meant := self._doubles.step(t, hop, usual):
             doubt = 1.0 if lost or self.unclear else -math.expm1((self._known_at - t) / MOVED_S) * locked
-            return self._place_double(meant, lock.gesture, MOVED_AT_MOST * doubt, commanding=not (locked or doubt))
+            # Any command may be made twice in a row, but whoever insists behind the lock wants to get in.
+            others = OTHERS_INSISTED if locked and meant.again else OTHER_DOUBLES if locked or doubt else 1.0
+            return self._place_double(meant, lock.gesture, MOVED_AT_MOST * doubt, others)
         return None
 
     def _weigh_double(self, double: Double) -> float:
         assert self._lock
         n, pattern = self._lock.gesture, double.pattern
-        clutter = self._clutter_before(double.first, double.peak)
+        clutter = self._clutter_before(double.first, double.peak, double.meant_since)
         seen = traits(double, self._anchors.patterns[n], self.tracker.likeness(pattern, n + 1), clutter)
         familiar = FAMILIAR_ODDS * self.tracker.familiar(pattern)[n + 1]
         return float(np.dot(WEIGHTS, seen) + familiar + (OWN_ODDS if self._lock.own else STRANGER_ODDS))
 
-    def _place_double(self, meant: Try, n: int, moved: float, *, commanding: bool) -> Verdict | None:
-        """It was meant. If it is also the lock gesture, it says where the band is."""
+    def _place_double(self, meant: Try, n: int, moved: float, others: float) -> Verdict | None:
+        """It was meant. If it is the lock gesture, it says where the band is. `others` has any other's odds."""
         first, second, pattern = meant.double.first, meant.double.second, meant.double.pattern
         told = np.full(len(self.strengths) + 1, OTHER_DOUBLES)
         told[n + 1] = 1
         moved *= 1 - self.tracker.familiar(pattern).max()
-        # Any command may be made twice in a row.
-        chance, elsewhere = self.tracker.guess(pattern, np.ones_like(told) if commanding else told, moved, n + 1)
+        chance, elsewhere = self.tracker.guess(pattern, np.where(told < 1, others, 1.0), moved, n + 1)
         if chance < LOCK_SURE:
             self._doubles.finder.refuse()
             return None

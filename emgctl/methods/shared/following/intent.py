@@ -35,12 +35,12 @@ class Intent:
         self._was_meant = False
         self._strays: deque[Burst] = deque(maxlen=_STRAYS_KEPT)  # the bursts that looked like no gesture
 
-    def clutter(self, t: float, peak: float = 0.0) -> float:
-        """A fading count of the stray bursts before this time. Those that are slight beside `peak` count for less."""
+    def clutter(self, t: float, peak: float = 0.0, until: float = math.inf) -> float:
+        """A fading count of the stray bursts so far, or `until` then. Those slight beside `peak` count for less."""
         return sum(
             math.exp((stray.began - t) / _CLUTTER_S) * stray.peak / max(stray.peak, _SLIGHT * peak)
             for stray in self._strays
-            if stray.began < t
+            if until > stray.began < t
         )
 
     def odds(self, burst: Burst, weakest: float, *, fired: bool = False) -> float:

@@ -63,6 +63,7 @@ class Try(NamedTuple):
     double: Double
     odds: float
     ended: float
+    again: bool  # It follows a try like it, which did not get in.
 
     def with_after(self, effort: float) -> "Try":
         return self._replace(odds=self.odds + AFTER_WEIGHT * _log(effort))
@@ -118,7 +119,8 @@ class DoubleJudge:
     def step(self, t: float, hop: Hop, usual: float) -> Try | None:
         """A double that was meant. `usual` is the lock gesture's size."""
         if double := self.finder.step(t, hop, usual):
-            new = Try(double, self._weigh(double) + self._again(double), t)
+            again = self._is_again(double)
+            new = Try(double, self._weigh(double) + AGAIN_ODDS * again, t, again)
             if new.with_after(AFTER_ASSUMED).odds > 0:
                 return self._settle(new.with_after(AFTER_ASSUMED))
             self.finder.refuse()
@@ -140,12 +142,12 @@ class DoubleJudge:
     def _settle(self, settled: Try) -> Try | None:
         self._waiting = None
         if settled.odds > TRIED:
-            self.finder.excuse(settled.double.first.began, settled.ended)
+            self.finder.past.excuse(settled.double.first.began, settled.ended)
             self._tries.append(settled)
         return settled if settled.odds > 0 else None
 
-    def _again(self, double: Double) -> float:
+    def _is_again(self, double: Double) -> bool:
         """Someone who was not let in pauses, and does the same again."""
         if not self._tries or double.first.began - self._tries[-1].ended > AGAIN_S:
-            return 0.0
-        return AGAIN_ODDS * (angle(double.direction, self._tries[-1].double.direction) < AGAIN_APART)
+            return False
+        return angle(double.direction, self._tries[-1].double.direction) < AGAIN_APART
