@@ -31,6 +31,7 @@ _NOTHING = Step()
 _WARM_UP_S = 0.2
 _SCARCE_WAIT_S = 0.138  # Each hop says less when there are one or two channels, so a start waits this much longer.
 _SAME_MOVEMENT_S = 0.3  # A start this long before a burst began belongs to it.
+_KNOWN_AFTER = 2  # starts on time
 
 
 class SpanDetector:
@@ -105,6 +106,7 @@ class SpanDetector:
     def _begin_following(self) -> None:
         model, n = self._model, self._lock_gesture
         self._reader.forget()
+        self._on_time = [0] * len(model.gestures)  # how often the SVM has caught each since it last missed
         self._standing = Standing(model.gestures, len(model.floor), self._lock, own=model.own)
         anchors = model.anchors or model.rough_anchors()
         coupled = model.anchors is not None and model.conditioning.zero is None
@@ -140,6 +142,8 @@ class SpanDetector:
         let_go = self._relaxation.step(moment, decider.held, sizes)
         confidences, evidence = self._lookalikes.pooled(moment, evidence, decider.held)
         events = decider.step(t, confidences, {} if after_toggle else evidence, strengths, let_go=let_go)
+        if decider.held is not None and decider.started_at == t:
+            self._on_time[decider.held] += 1
         if verdict and not after_toggle:
             events += self._start_late(t, verdict, strengths)
         if toggle or (events and events[-1].type == "start"):
@@ -174,6 +178,9 @@ class SpanDetector:
         """A gesture that the SVM missed, but whose whole burst leaves no doubt. The next one will be on time."""
         decider, n = self._decider, verdict.gesture
         if n is None or decider.held is not None or decider.started_at >= verdict.began - _SAME_MOVEMENT_S:
+            return []
+        caught, self._on_time[n] = self._on_time[n], 0
+        if caught >= _KNOWN_AFTER:  # The SVM knows today's form of it, so this is more likely the arm setting to work.
             return []
         if verdict.chance < decider.thresholds[n] or decider.min_hold_s:
             return []

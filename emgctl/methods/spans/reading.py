@@ -44,6 +44,9 @@ class Reader:
 
     def adapt(self, follower: Follower) -> None:
         """Start again from the calibration, move it to the band's place, and bend it round today's gestures."""
+        if not follower.tracker.clusters:
+            self.forget()
+            return
         model, place = self._calibrated, follower.tracker.place
         n = len(model.floor)
         levels, couplings = place.undone().moves(n)

@@ -71,6 +71,8 @@ class Wearing:
             self.model, self._calm = self._today(calm), calm
             turned = follower.tracker.place.differs(Place(), len(self.model.rest), _FAR_TURN)
             self.trust = min(1.0, calm / _TRUSTED_CALM) if turned else 1.0
+        elif verdict:  # All that was learnt has been taken back.
+            self.model, self.trust = self._model, 1.0
         return verdict
 
     def _today(self, calm: float) -> WindowModel:

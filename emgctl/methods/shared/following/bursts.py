@@ -104,6 +104,11 @@ class BurstFinder:
         self._armed = self._in_wake = False
 
     @property
+    def holding(self) -> bool:
+        """Whether the effort of the last burst is being kept up."""
+        return self._hold is not None
+
+    @property
     def held(self) -> bool:
         """Whether the newest frame is one to keep of a hold, whose beginning was the last burst."""
         return self._hold is not None and self._effort is None and self._hold.due

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from emgctl.methods.shared.following.aftermath import Aftermath
 from emgctl.methods.shared.following.anchors import Anchors
 from emgctl.methods.shared.following.bursts import WAKE_S, Burst, BurstFinder, Hop
 from emgctl.methods.shared.following.doubles import Double
@@ -99,18 +100,21 @@ class Follower:
         """The signal was interrupted, so the band may have been put on again."""
         self._bursts = BurstFinder(self._usual, self._hop_s)
         self._doubles = DoubleJudge(self._hop_s, self._weigh_double)
+        self._aftermath = Aftermath(self._hop_s)
         self._was_locked = True
         self.intent = Intent(math.exp(self._anchors.patterns[:, -1].min()))
         self._known_at = -math.inf
         self._newest: deque[_Example] | None = None  # the examples that the last burst was added to
 
     def step(self, t: float, hop: Hop, is_locked: Callable[[], bool], *, lost: bool) -> Verdict | None:
-        """A verdict whenever something has been learnt."""
+        """A verdict whenever something has been learnt, or taken back."""
         lock, verdict = self._lock, None
         if burst := self._bursts.step(t, hop):
             verdict = self._judge(burst, is_locked())
         elif self._bursts.held:
             verdict = self._hold_on(t, hop.frame)
+        elif self._aftermath.step(hop.size, holding=self._bursts.holding):
+            verdict = Verdict(t)
         if lock and lock.double and not self.frozen:
             return self._step_double(t, hop, lock, is_locked(), lost) or verdict
         return verdict
@@ -159,7 +163,9 @@ class Follower:
         # Behind the lock the arm is about other things, and only the lock gesture itself may move the band's place.
         if self.frozen or odds < MEANT or (locked and (odds < MEANT_WHILE_LOCKED or lock is None or lock.double)):
             return None
+        take_back = self._way_back()
         labels = self._learn(burst, _chance(odds - TRUSTED_AT)).labels
+        self._aftermath.watch(burst, take_back)
         n = int(labels[1:].argmax())
         if labels[n + 1] < SURE or odds < SURELY_MEANT or n in self.unclear:
             return Verdict(burst.began)
@@ -225,7 +231,20 @@ class Follower:
         self._known_at = second.ended
         return Verdict(first.began, None, chance, is_lock=True)
 
+    def _way_back(self) -> Callable[[], None]:
+        tracker_back, known = self.tracker.way_back(), (self.unclear, self.strengths, self._known_at)
+        examples = {cluster: self._examples[cluster].copy() for cluster in self.tracker.clusters}
+
+        def go_back() -> None:
+            tracker_back()
+            self._examples.update(examples)
+            self.unclear, self.strengths, self._known_at = known
+            self._newest = None
+
+        return go_back
+
     def _learn(self, burst: Burst, trust: float, told: Array | None = None) -> Cluster:
+        self._aftermath.watch(burst, None)
         cluster = self.tracker.observe(burst.pattern, trust if told is None else 1.0, told)
         strong = np.flatnonzero(burst.efforts >= FRAME_SHARE * burst.peak)
         frames = burst.frames[strong[np.linspace(0, len(strong) - 1, FRAMES_KEPT).round().astype(int)]]

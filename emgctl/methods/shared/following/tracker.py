@@ -6,6 +6,7 @@ one lasts only until a later burst speaks against it, and forty of one gesture w
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -92,6 +93,16 @@ class Tracker:
         self._infer()
         return cluster
 
+    def way_back(self) -> Callable[[], None]:
+        """A call that returns to what is known now. Arrays are replaced and never changed, so they need no copy."""
+        known = [(each, vars(each).copy()) for each in (self, *self.clusters)]
+
+        def go_back() -> None:
+            for each, fields in known:
+                vars(each).update(fields)
+
+        return go_back
+
     @property
     def puzzled(self) -> bool:
         """A movement keeps coming that is clearly no one gesture, while some gesture has never been seen."""
@@ -166,7 +177,8 @@ class Tracker:
 
     def _new(self, point: Array) -> Cluster:
         if len(self.clusters) >= self._most:
-            self.clusters.remove(min(self.clusters[:-2], key=lambda cluster: cluster.use))
+            unused = min(self.clusters[:-2], key=lambda cluster: cluster.use)
+            self.clusters = [cluster for cluster in self.clusters if cluster is not unused]
         return Cluster(point)
 
     def _alike(self) -> Array:
