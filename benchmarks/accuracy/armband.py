@@ -10,7 +10,7 @@ from emgctl.storage.recording import Recording
 
 from .datasets import MONTH_CLASSES, Clips, activities, disco_clips, month_clips, reading, shift_clips
 from .repositories import Person
-from .scoring import Cost, Figures, per_hour, percent
+from .scoring import Cost, Figures, Replay, per_hour, percent
 from .splicing import (
     double_flexion,
     double_flexions,
@@ -30,6 +30,8 @@ HOLDS = ("flexion", "extension", "radial", "ulnar", "fist")
 TAUGHT, LATER = range(5), range(5, 20)  # repeats
 TAUGHT_ACTIVITY_S = 6  # of each activity; tests get the remainder
 TAUGHT_IDLING_S = 30
+SPELL_S, SPELLS = 9.5, 12  # what is left of each activity, in pieces
+LATE_S = 0.3  # A start this soon after a spell is the spell's.
 EAGER = 10  # a sensitivity
 AS_WORN, REVERSED_BAND = tuple(range(8)), (2, 1, 0, 7, 6, 5, 4, 3)
 DESK_WORKER = "S8"  # The people who made the holds recorded no work of their own.
@@ -110,6 +112,26 @@ def next_day(system: System, person: Person) -> Figures:
         system.sync(_sync_sample(clips))
         figures["Next day, after `sync`: clean, %"] = _mean_clean(system, [prompted(clips, COMMANDS, range(1, 20))])
     return figures
+
+
+def in_use(system: System, person: Person) -> Figures:
+    """Work that comes after the next day's commands, when something has been learnt from them."""
+    clips, (calibration, busy) = disco_clips(person, "day2"), _calibration_and_work(person)
+    system.train(calibration)
+    commands = prompted(clips, COMMANDS, range(5))
+    after_commands = (
+        Replay(each, system.replay(joined([commands, each])).since(commands.seconds).events) for each in busy
+    )
+
+    spells = [each.cut(rows(SPELL_S * n), rows(SPELL_S * (n + 1))) for n in range(SPELLS) for each in busy]
+    parts = [part for n, spell in enumerate(spells) for part in (prompted(clips, COMMANDS, [n % 20]), spell)]
+    borders_s = np.cumsum([part.seconds for part in parts])
+    starts_s = [event.t for event in system.replay(joined(parts)).events if event.type == "start"]
+    fired = (any(a <= t < b + LATE_S for t in starts_s) for a, b in borders_s.reshape(-1, 2))
+    return {
+        "Next day, work after 20 commands: false starts an hour": per_hour("start", after_commands),
+        "Next day, spells of work between commands that fire, %": Cost(percent(fired)),
+    }
 
 
 def month(system: System, person: Person) -> Figures:

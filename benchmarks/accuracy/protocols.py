@@ -24,6 +24,7 @@ PARTS = (
     Part("lock", armband.lock, DISCO, WORK),
     Part("anyday", armband.next_day, DISCO, WORK),
     Part("anyday", armband.month, MONTH),
+    Part("use", armband.in_use, DISCO, WORK),
     Part("turned", armband.turned, DISCO, WORK),
     Part("turned", armband.really_turned, SHIFT),
     Part("anyone", armband.anyone, DISCO, WORK),
