@@ -42,7 +42,7 @@ def parse_arguments(words: Sequence[str] | None) -> argparse.Namespace:
     args = parser.parse_args(words)
     if args.keep and not args.csv:
         parser.error("--keep needs --csv")
-    if args.write and (args.people or not (args.peer or LibEmg.name in args.keep)):
+    if args.write and (args.people or not args.peer):  # Whatever --keep does not find must be measured.
         parser.error("--write needs everybody and LibEMG, so give --peer and leave out --people")
     return args
 

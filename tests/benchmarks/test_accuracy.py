@@ -202,6 +202,8 @@ def test_the_manual_is_not_rewritten_from_a_part_of_the_data(peer, tmp_path, cap
     assert "git clone" in capsys.readouterr().err
     with pytest.raises(SystemExit):
         main([*words, "--people", "1"])
+    with pytest.raises(SystemExit):  # The file may not have the peer's figures.
+        main([word for word in words if word not in peer] + ["--csv", str(tmp_path / "each.csv"), "--keep", "LibEMG"])
 
 
 @pytest.mark.parametrize(
