@@ -23,10 +23,13 @@ class Aftermath:
         self._take_back: Callable[[], None] | None = None
         self._size = self._rest = self._waited_s = 0.0
 
-    def watch(self, burst: Burst, take_back: Callable[[], None] | None) -> None:
-        """With no `take_back`, the burst stands whatever follows it."""
+    def watch(self, burst: Burst, take_back: Callable[[], None]) -> None:
         self._take_back, self._size, self._waited_s = take_back, burst.peak, 0.0
         self._rest = max(_REST_SHARE * burst.peak, _AS_BEFORE * burst.size_before)
+
+    def let_stand(self) -> None:
+        """The burst is kept, whatever follows it."""
+        self._take_back = None
 
     def step(self, size: float, *, holding: bool) -> bool:
         """Whether the burst has now been taken back. The wait begins once the arm is no longer `holding` it."""

@@ -244,7 +244,7 @@ class Follower:
         return go_back
 
     def _learn(self, burst: Burst, trust: float, told: Array | None = None) -> Cluster:
-        self._aftermath.watch(burst, None)
+        self._aftermath.let_stand()  # Taking an earlier burst back would take this one with it.
         cluster = self.tracker.observe(burst.pattern, trust if told is None else 1.0, told)
         strong = np.flatnonzero(burst.efforts >= FRAME_SHARE * burst.peak)
         frames = burst.frames[strong[np.linspace(0, len(strong) - 1, FRAMES_KEPT).round().astype(int)]]

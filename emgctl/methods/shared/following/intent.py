@@ -40,7 +40,7 @@ class Intent:
         return sum(
             math.exp((stray.began - t) / _CLUTTER_S) * stray.peak / max(stray.peak, _SLIGHT * peak)
             for stray in self._strays
-            if until > stray.began < t
+            if stray.began < min(t, until)
         )
 
     def odds(self, burst: Burst, weakest: float, *, fired: bool = False) -> float:
