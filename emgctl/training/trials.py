@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from emgctl.events import FREE, REST, Event
+from emgctl.events import FREE, NOT_GESTURES, REST, Event
 from emgctl.options import LockRule
 from emgctl.recognition.recognizer import Recognizer
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Cue, Recording
 
 _LEAD_S = 1.0  # for the filters and the features to settle before a trial
+_SETTLE_S = 0.25  # before a cue that is only there to lead in
 _EARLY_S = 1.0
 _LATE_S = 2.0
 _GLANCE_S = 0.075
@@ -113,7 +114,7 @@ def replay(profile: Profile, split: Split, *, confidences: bool = False) -> list
     for segments in _unbroken(split):
         recording = split.recordings[segments[0].recording]
         samples, rate = recording.samples, recording.stream.rate
-        lead = max(0, segments[0].span.start - round(_LEAD_S * rate))
+        lead = _lead(recording, segments[0].span.start)
         recognizer = Recognizer(profile, stream=recording.stream)
         recognizer.feed(samples[lead : segments[0].span.start])
         # A long rest between two segments counts with the first.
@@ -131,6 +132,17 @@ def replay(profile: Profile, split: Split, *, confidences: bool = False) -> list
             means = {name: sum(seen[name] for seen in glances) / len(glances) for name in profile.gestures if glances}
             outcomes.append(Outcome(segment, starts, means))
     return outcomes
+
+
+def _lead(recording: Recording, start: int) -> int:
+    """Where a replay begins. In the middle of the cue before, the recogniser would take that gesture for work."""
+    rate, labels = recording.stream.rate, recording.labels
+    assert labels is not None
+    lead = max(0, start - round(_LEAD_S * rate))
+    if labels[lead] in NOT_GESTURES:
+        return lead
+    first = int(np.flatnonzero(labels[:lead] != labels[lead]).max(initial=0))
+    return max(0, first - round(_SETTLE_S * rate))
 
 
 def _unbroken(split: Split) -> Iterator[list[Segment]]:
