@@ -71,6 +71,13 @@ def test_calibrate_with_the_papers_method(tmp_path):
     assert words(actions("p", "pinch-slides", "0cm 1.5s")) == ["slides.start"]
 
 
+@pytest.mark.parametrize("source", ["sim", "sim:seed=3", "sim:channels=1,rate=100,envelope"])
+def test_everyday_movement_in_the_calibration_hides_no_pinch(source):
+    emgctl("calibrate", "--source", source, "--fast", "--preset", "pinch", "-o", "p")
+    clean = {name: row["clean"] for name, row in Profile.load("p").report["gestures"].items()}
+    assert clean == pytest.approx(dict.fromkeys(["0cm", "4cm", "8cm", "12cm", "tap"], 8), abs=1)
+
+
 def test_the_cues_of_fingers_leave_time_for_slow_presses():
     source = "sim:hard,channels=10,rate=100,envelope"
     emgctl("calibrate", "--source", source, "--fast", "--preset", "fingers", "-o", "slow")

@@ -21,6 +21,7 @@ from emgctl.storage.recording import Cue
 Hops = NDArray[np.int_]
 
 N_IDLE_CLUSTERS = 4  # of rest, and as many of free movement
+LEAST_OF_REST = 0.05  # A smaller cluster holds the ends of movements, and would hide a state of that strength.
 SHRINKAGE = 0.05
 STRONG = 0.5  # of a trial's top. Its faint edges look like any other gesture's, and like rest.
 RISEN = 0.8
@@ -79,6 +80,8 @@ def fit_clusters(
     groups = list(map(session.describe, chosen))
     spreads = _spreads(np.vstack([*groups, idle[0]]))
     rests, *frees = (_split(points, spreads) for points in idle)
+    if session.states:
+        rests = [own for own in rests if len(own) >= LEAST_OF_REST * len(idle[0])]
     groups += [*rests, *(group for found in frees for group in found)]
     whitener = _whitener(groups)
     centres = np.array([group.mean(axis=0) for group in groups])

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emgctl.methods.shared.decisions import Decider, Timing
+from emgctl.methods.windows.calm import Calm
 from emgctl.methods.windows.clusters import Clusters, likelihoods
 from emgctl.methods.windows.effort import Efforts, distance
 from emgctl.methods.windows.evidence import BACKGROUND_S, RELEASE_S, Weighed
@@ -52,6 +53,7 @@ _RELEASE_WINDOW_S = 1.0
 _OWN_HANDICAP = 1.0  # odds against what the arm has just been doing, which fits itself too well
 _LAG_S = 0.5  # so that a gesture is not judged against its own beginning
 _IDLE_MEMORY_S = 3.0
+_RELAXED_ODDS, _RELAXED_S = 3.0, 0.1  # for rest over that memory, which is then out of date
 _STATE_MEMORY_S = 0.5  # A state is what the arm did this long after it started.
 _GESTURE_LIKE = 4.0  # odds at which a window is no sign of a busy arm
 _TROUGH_S = 0.5
@@ -135,6 +137,7 @@ class Odds:
         )
         self._end_s = _END_S + _END_PACE_SHARE * pace_s
         self._lagged: deque[Moment] = deque(maxlen=round(_LAG_S / self._hop_s) + 1)
+        self._calm = Calm(self._hop_s) if recipe.value else None
         self._idle: _Mean | None = None
         self._state: _Mean | None = None
         self._movement: _Movement | None = None
@@ -142,7 +145,7 @@ class Odds:
         self._last: int | None = None
         self._spent = False  # the movement under way has had its answer
         self._top = self._fading_s = self._gathered_s = self._calm_s = self._unexplained_s = self._astir = 0.0
-        self.background = 0.0
+        self._relaxed_s = self.background = 0.0
 
     def adapt(self, model: WindowModel) -> None:
         """Go on with the same model as it is today."""
@@ -166,12 +169,14 @@ class Odds:
         return map(Moment, points, places, gestures, rest, free, *levels, efforts.change.tolist())
 
     def weigh(self, t: float, moment: Moment, decider: Decider) -> Weighed:
-        own = self._idle = self._idle or _Mean(moment, _IDLE_MEMORY_S / self._hop_s)
         self._lagged.append(moment)
         held = None if decider.held is None else self._classified.index(decider.held)
         scores = self._scores(moment, held)
+        if self._idle is None or (self._states and self._has_relaxed(moment, self._idle, scores)):
+            self._idle, self._relaxed_s = _Mean(moment, _IDLE_MEMORY_S / self._hop_s), 0.0
+        own = self._idle
         rest = max(moment.rest, float(likelihoods(moment.place, own.place)) - _OWN_HANDICAP)
-        idle = max(rest, moment.free)
+        idle = max(rest, moment.free - (self._calm.odds(moment.level) if self._calm else 0.0))
         size_now, size, size_recent = (distance(at, own.level) for at in (moment.now, moment.level, moment.recent))
         *_, second, best = [-math.inf, *sorted(scores)]
         rivals = [second if score == best else best for score in scores]
@@ -208,6 +213,8 @@ class Odds:
         if began:
             self._state, self._trough = None, latest.level
             self._top, self._fading_s = distance(latest.level, self._idle.level), 0.0
+        if self._calm:
+            self._calm.observe(latest.free - latest.rest, explained=explained)
         stirring = explained or self._gathered_s > 0.3 * self.timing.start_s
         self._calm_s = 0.0 if stirring else self._calm_s + self._hop_s
         self._unexplained_s = 0.0 if explained else self._unexplained_s + self._hop_s
@@ -221,6 +228,13 @@ class Odds:
         astir = distance(past.level, self._idle.level) if self._unexplained_s > _LAG_S and not gesture_like else 0.0
         self._astir += (astir - self._astir) * self._hop_s / BACKGROUND_S
         self.background = max(0.0, self._astir - self._restless)
+
+    def _has_relaxed(self, moment: Moment, own: _Mean, scores: list[float]) -> bool:
+        """Efforts are measured from what the arm has been doing. If that was louder, rest itself would seem one."""
+        quieter = moment.level.dot(moment.level) < own.level.dot(own.level)
+        relaxed = quieter and moment.rest > max(*scores, float(likelihoods(moment.place, own.place)) + _RELAXED_ODDS)
+        self._relaxed_s = self._relaxed_s + self._hop_s if relaxed else 0.0
+        return self._relaxed_s >= _RELAXED_S
 
     def _scores(self, moment: Moment, held: int | None) -> list[float]:
         """A held state also stands for the way in which it is being made, so that it does not flicker."""

@@ -123,7 +123,19 @@ def test_everyday_movement_hardly_fires(name):
 
 
 def test_everyday_movement_seldom_holds_a_pinch():
-    assert len(started(seen("pinch", None, "free 60s"))) <= 2
+    minutes = [scripted("rest 1s; free 60s", seed=seed, channels=1, rate=1000) for seed in range(1, 7)]
+    assert np.mean([len(started(recognise(preset_profile("pinch"), minute))) for minute in minutes]) <= 2
+
+
+def test_the_gentlest_pinch_starts_once_from_rest_and_again_after_work():
+    events = seen("pinch", None, "12cm 3s; rest 1s;" * 5 + "free 10s; rest 5s; 12cm 3s")
+    assert started([event for event in events if not 21 < event.t < 36]) == ["12cm"] * 6
+
+
+@pytest.mark.parametrize("gesture", ["tap", "12cm"])
+def test_a_run_that_begins_in_an_effort_does_not_take_it_for_rest(gesture):
+    samples = scripted(f"4cm 0.9s; rest 0.7s; {gesture} 1.5s; rest 1s", channels=1, rate=1000).samples
+    assert started(recognise(preset_profile("pinch"), samples[300:])) == [gesture]
 
 
 def test_events_do_not_depend_on_the_blocks():
