@@ -172,10 +172,8 @@ class Odds:
         self._lagged.append(moment)
         held = None if decider.held is None else self._classified.index(decider.held)
         scores = self._scores(moment, held)
-        if self._idle is None or (self._states and self._has_relaxed(moment, self._idle, scores)):
-            self._idle, self._relaxed_s = _Mean(moment, _IDLE_MEMORY_S / self._hop_s), 0.0
-        own = self._idle
-        rest = max(moment.rest, float(likelihoods(moment.place, own.place)) - _OWN_HANDICAP)
+        own, as_before = self._own_idle(moment, scores)
+        rest = max(moment.rest, as_before - _OWN_HANDICAP)
         idle = max(rest, moment.free - (self._calm.odds(moment.level) if self._calm else 0.0))
         size_now, size, size_recent = (distance(at, own.level) for at in (moment.now, moment.level, moment.recent))
         *_, second, best = [-math.inf, *sorted(scores)]
@@ -229,12 +227,20 @@ class Odds:
         self._astir += (astir - self._astir) * self._hop_s / BACKGROUND_S
         self.background = max(0.0, self._astir - self._restless)
 
-    def _has_relaxed(self, moment: Moment, own: _Mean, scores: list[float]) -> bool:
-        """Efforts are measured from what the arm has been doing. If that was louder, rest itself would seem one."""
-        quieter = moment.level.dot(moment.level) < own.level.dot(own.level)
-        relaxed = quieter and moment.rest > max(*scores, float(likelihoods(moment.place, own.place)) + _RELAXED_ODDS)
-        self._relaxed_s = self._relaxed_s + self._hop_s if relaxed else 0.0
-        return self._relaxed_s >= _RELAXED_S
+    def _own_idle(self, moment: Moment, scores: list[float]) -> tuple[_Mean, float]:
+        """What the arm has been doing, from which efforts are measured, and the moment's log likelihood under it.
+
+        For states it begins afresh once the arm has relaxed below it, or rest itself would seem an effort.
+        """
+        if own := self._idle:
+            as_before = float(likelihoods(moment.place, own.place))
+            quieter = self._states and moment.level.dot(moment.level) < own.level.dot(own.level)
+            relaxed = quieter and moment.rest > max(*scores, as_before + _RELAXED_ODDS)
+            self._relaxed_s = self._relaxed_s + self._hop_s if relaxed else 0.0
+            if self._relaxed_s < _RELAXED_S:
+                return own, as_before
+        self._idle, self._relaxed_s = _Mean(moment, _IDLE_MEMORY_S / self._hop_s), 0.0
+        return self._idle, 0.0  # The moment is its own mean.
 
     def _scores(self, moment: Moment, held: int | None) -> list[float]:
         """A held state also stands for the way in which it is being made, so that it does not flicker."""
