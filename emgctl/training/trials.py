@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from emgctl.events import FREE, NOT_GESTURES, REST, Event
+from emgctl.events import FREE, REST, Event
 from emgctl.options import LockRule
 from emgctl.recognition.recognizer import Recognizer
 from emgctl.storage.profile import Profile
@@ -136,13 +136,12 @@ def replay(profile: Profile, split: Split, *, confidences: bool = False) -> list
 
 def _lead(recording: Recording, start: int) -> int:
     """Where a replay begins. In the middle of the cue before, the recogniser would take that gesture for work."""
-    rate, labels = recording.stream.rate, recording.labels
-    assert labels is not None
+    rate = recording.stream.rate
     lead = max(0, start - round(_LEAD_S * rate))
-    if labels[lead] in NOT_GESTURES:
-        return lead
-    first = int(np.flatnonzero(labels[:lead] != labels[lead]).max(initial=0))
-    return max(0, first - round(_SETTLE_S * rate))
+    for cue in recording.cues():
+        if cue.start <= lead < cue.end:
+            return max(0, cue.start - 1 - round(_SETTLE_S * rate))
+    return lead
 
 
 def _unbroken(split: Split) -> Iterator[list[Segment]]:
