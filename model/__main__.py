@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from emgctl.errors import EmgctlError
+from emgctl.methods.shared.following import spreads
+from emgctl.methods.shared.intent import network
 from emgctl.storage.archive import pack_profile
+from emgctl.storage.home import BUILT_IN
 from emgctl.storage.recording import Recording
 from model import anyone
 from model.following import fit_following
 from model.lessons import Lesson, lessons
-from model.live import ANYONE
-from model.live.following import spreads
-from model.live.intent import network
 from model.repositories import WORK
 from model.wearers import N_FOLDS, SETS, Wearer, load_wearers
 
@@ -30,8 +30,8 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m model", description=__doc__)
     parser.add_argument("folder", type=Path, help="holds the clones. Any that is missing is cloned into it.")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--calibrations", type=int, default=2000, help="how many to make up")
-    parser.add_argument("--steps", type=int, default=24_000)
+    parser.add_argument("--calibrations", type=int, default=1800, help="how many to make up")
+    parser.add_argument("--steps", type=int, default=30_000)
     parser.add_argument(
         "--leave-out",
         nargs="+",
@@ -59,8 +59,8 @@ def rebuild(args: argparse.Namespace) -> None:
     everybody = load_wearers(args.folder)
     wearers = [each for each in everybody if not {str(each.fold), each.source} & set(args.leave_out)]
     fit_following(wearers, spreads.PATH)
-    pool = anyone.calibrations(wearers)
-    ANYONE.write_bytes(pack_profile(anyone.built(pool), ANYONE))
+    pool, path = anyone.calibrations(wearers), BUILT_IN["anyone"]
+    path.write_bytes(pack_profile(anyone.built(pool), path))
 
     _shared.append((wearers, pool))
     jobs = [(args.seed, job) for job in range(-(-args.calibrations // _CALIBRATIONS_A_JOB))]

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from emgctl.events import FREE, REST
+from emgctl.methods.spans.model import SpanModel
 from emgctl.options import LockRule
 from emgctl.signal.ring import turned
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.fit import train
 from model.following import COMMON, N_CHANNELS, days_of, worn_alike
-from model.live.model import SpanModel
 from model.recordings import MYO as STREAM
 from model.tries import Signal, Try, labelled
 from model.wearers import MYO, Wearer

@@ -10,14 +10,14 @@ import numpy as np
 
 from emgctl.events import Stream
 from emgctl.methods.shared.conditioning import band_pass, find_floor, hop_powers
+from emgctl.methods.shared.following.belief import Wearings
+from emgctl.methods.shared.following.patterns import pattern_of
+from emgctl.methods.shared.following.places import places_of
+from emgctl.methods.shared.following.spreads import PARTS, WEARINGS, Fitted, Odds, Spreads, axes
 from emgctl.signal.filters import Array
 from emgctl.signal.ring import Place
 from emgctl.signal.spans import NEWEST, Conditioning, SpanFeatures
 from emgctl.storage.recording import Recording
-from model.live.following.belief import Wearings
-from model.live.following.patterns import pattern_of
-from model.live.following.places import places_of
-from model.live.following.spreads import PARTS, WEARINGS, Fitted, Odds, Spreads, axes
 from model.wearers import MYO, Wearer
 
 Day = Mapping[str, Array]  # by gesture, (tries, pattern)
@@ -25,10 +25,11 @@ N_CHANNELS = 8
 _LOOSE = [0, 2, 4, 6]
 COMMON = ("flexion", "extension", "close")
 _MOST_DAYS, _MOST_TRIES = 8, 12
-_SEARCHED = ("coupling", "drift", "untaught", "noise", "temper", "detail", "strength", "tails")
+_COUPLING_DOUBT = 20.0  # Couplings all change together when the band moves, and would outvote the levels.
+_SEARCHED = ("drift", "untaught", "noise", "temper", "detail", "strength", "tails")
 # How bands are taken to be worn. No public set says, so these are assumptions and not measurements.
-_ASSUMED = Odds(temper=0.6, tails=10, new=0.5, turn=0.6, anywhere=0.02, again=0.005, untaught=0.015, memory=0.85)
-_SAME_WEARING, _CARELESS, _UNTAUGHT = 0.25, 0.03, 0.04
+_ASSUMED = Odds(temper=0.6, tails=10, new=0.5, turn=0.8, anywhere=0.02, again=0.005, untaught=0.02, memory=0.85)
+_SAME_WEARING, _CARELESS, _UNTAUGHT = 0.25, 0.05, 0.08
 
 
 class Episode(NamedTuple):
@@ -166,7 +167,8 @@ def fit_following(wearers: Sequence[Wearer], path: Path, n_episodes: int = 260) 
     people = [days_of(wearer) for wearer in wearers if wearer.sittings and wearer.scissors == MYO]
     measured = Fitted(_ASSUMED, spreads(people, range(N_CHANNELS)), spreads(people, _LOOSE))
     tests, factors = episodes(people, n_episodes, np.random.default_rng(0)), dict.fromkeys(_SEARCHED, 1.0)
-    least = surprise(measured, tests)
+    factors["coupling"] = _COUPLING_DOUBT
+    least = surprise(adjusted(measured, factors), tests)
     for name in _SEARCHED * 2:
         for step in (1.5, 1 / 1.5):
             while (found := surprise(adjusted(measured, tried := {**factors, name: factors[name] * step}), tests))[

@@ -1,4 +1,4 @@
-"""The network and its loss, in JAX. live/intent/network.py is the same step in numpy."""
+"""The network and its loss, in JAX. emgctl/methods/shared/intent/network.py is the same step in numpy."""
 
 from functools import reduce
 from typing import Any, NamedTuple
@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from model.live.intent.inputs import NAMES
-from model.live.intent.network import HELD, OUTPUTS
+from emgctl.methods.shared.intent.inputs import NAMES
+from emgctl.methods.shared.intent.network import HELD, OUTPUTS
 from model.targets import STRETCH_HOPS, WINDOW_HOPS
 
 Weights = dict[str, Any]

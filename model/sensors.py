@@ -25,7 +25,7 @@ class Sensors:
         """`levels` is (gestures, channels). Users put a few sensors where the gestures differ most."""
         n, contrast = levels.shape[1], levels[0] - levels[min(1, len(levels) - 1)] * (len(levels) > 1)
         count = int(random.choice([n, 4, 3, 2, 1], p=(0.66, 0.07, 0.04, 0.18, 0.05) if len(levels) > 1 else None))
-        count = max(count, min(2, len(levels) - 1))
+        count = max(count, min(2, len(levels) - 3))
         best = [int(contrast.argmax()), int(contrast.argmin())]
         spare = [int(other) for other in random.permutation(n) if other not in best]
         channels = tuple(range(n)) if count >= n else tuple(sorted([*dict.fromkeys(best), *spare][:count]))

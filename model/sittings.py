@@ -13,6 +13,7 @@ from emgctl.events import FREE, REST
 from emgctl.signal.filters import Array
 from emgctl.signal.ring import RING_CHANNELS, turned
 from emgctl.storage.recording import Recording
+from model.artefacts import disturbed
 from model.sensors import Sensors
 from model.tries import Scissors, Signal, Try, labelled
 from model.wearers import MYO, Sitting, Wearer
@@ -169,16 +170,10 @@ class Later:
         return gains
 
     def _disturbed(self, samples: Signal) -> Signal:
-        random, n = self._random, samples.shape[1]
         rest = np.abs(np.concatenate(self._sitting.rests)).mean(axis=0)
-        if random.random() < 0.2:  # Rest drifts.
-            first, last = random.uniform(0, 2, (2, 1)) * random.uniform(0, 1, n) * np.median(rest)
-            risen = np.linspace(first, last, len(samples))
-            samples = samples + (risen * (1 if self._scissors.envelope else random.normal(size=risen.shape))).astype(
-                "f"
-            )
-        if n >= RING_CHANNELS and not self._scissors.envelope and random.random() < 0.04:  # An electrode is lifted.
-            samples[:, random.integers(n)] = random.normal(0, rest.min() * random.uniform(0.5, 1.5), len(samples))
+        one = self._sitting.tries[self._fitted.gestures[0]][0]
+        effort = float(np.abs(one.samples[one.onset : one.end]).mean(axis=0).max())
+        samples = disturbed(samples, self._scissors, rest, effort, self._random)
         return np.clip(samples, -128, 127) if self._scissors == MYO and self._is_real else samples
 
     @property
@@ -269,11 +264,15 @@ class Later:
 
     def _switch(self, first: int | str, second: int | str) -> None:
         """From the middle of one hold straight into the next."""
-        one, two = self._try(first), self._try(second)
+        one, two, random = self._try(first), self._try(second), self._random
+        if max(each.end - each.onset for each in (one, two)) < self._scissors.rows(_LONGEST_BRIEF_S) and (
+            isinstance(first, int) and isinstance(second, int) and random.random() < 0.4
+        ):
+            one, two = (self._scissors.lengthened(each, random.uniform(0.7, 2.5), 0.8, random) for each in (one, two))
         if first != second and one.end - one.onset > self._scissors.rate:
             cut = one.end - self._scissors.rows(0.3)
             self._add(replace(one, samples=one.samples[:cut], end=cut), first)
-            two = two.trimmed(self._scissors.rows(self._random.uniform(0, 0.1)), len(two.samples))
+            two = two.trimmed(self._scissors.rows(random.uniform(0, 0.1)), len(two.samples))
         self._add(two, second)
 
     def _rest(self, seconds: float) -> Signal:

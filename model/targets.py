@@ -6,20 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
+from emgctl.methods.shared.intent.inputs import NAMES
+from emgctl.methods.shared.intent.network import DELIBERATE, DOUBLED, HELD, MADE, OUTPUTS, STARTS
 from emgctl.methods.shared.svm import confidence
 from emgctl.signal.ring import RING_CHANNELS
 from model.lessons import Lesson
-from model.live.intent.inputs import NAMES
-from model.live.intent.network import DELIBERATE, DOUBLED, HELD, MADE, OUTPUTS, STARTS
 from model.sittings import TWITCH, UNTAUGHT, WORK, Mark, is_double
 
 WINDOW_HOPS = 64  # the longest in which an output can earn its reward
 STRETCH_HOPS = 20  # A false yes is paid for once in so many hops.
 
 # What it is worth to have said yes by so many seconds after the onset, or after the end.
-_SOON = {0.12: 0.03, 0.2: 0.06, 0.4: 0.15}
-_AT_ALL = {1.2: 1.0}
+_SOON = {0.11: 0.08, 0.2: 0.1, 0.4: 0.05}
+_AT_ALL = {1.2: 0.8}
+_CURT, _CURT_WORTH = 0.65, 0.3  # A try of less than this share of its usual width is much like a snap, and counts less.
 _STILL, _STILL_AT_S = 0.4, (1.0, 2.2, 3.4)  # to go on saying so in a hold, in case its beginning was missed
 _AFTER = {0.25: 0.15, 0.7: 0.85}
 _MAYBE_DOUBLE_S = (1.15, 2.8)  # the longest gap and half of what may pass for a double
@@ -27,8 +29,9 @@ _MAYBE_DOUBLE_S = (1.15, 2.8)  # the longest gap and half of what may pass for a
 # By output. An untaught hand shape can be all but a taught one. To refuse it, the network would have to refuse the
 # taught one too whenever it is a little off.
 _WORK = np.array([4.0, 1.0, 1.0, 2.5, 1.5])
-_UNTAUGHT = {UNTAUGHT: np.array([0.15, 0.05, 0.1, 0.03, 1.5]), TWITCH: np.array([4.0, 0.3, 1.5, 1.0, 1.5])}
+_UNTAUGHT = {UNTAUGHT: np.array([0.15, 0.05, 0.1, 0.03, 1.5]), TWITCH: np.array([6.0, 0.3, 1.5, 1.0, 1.5])}
 _SCARCE = 0.12  # Few channels tell less, and must not answer that by never firing, or by guessing early.
+_LINGERING, _UNSEEN_S = 3.0, 0.6  # to hold on after the end
 _WRONG = 3.0  # Another gesture is worse than none.
 _MISNAMED = 0.3  # The network cannot mend a band that is not where it seems to be.
 
@@ -48,8 +51,11 @@ class _Marking:
     def __init__(self, lesson: Lesson) -> None:
         inputs, marks, self._hop_s, _ = lesson
         self._confidences = confidence(inputs[:, :, :2].min(axis=2).astype(float))
+        lately = maximum_filter1d(self._confidences, round(_UNSEEN_S / self._hop_s), axis=0)
+        self._seen = np.where(lately > 0.2, 1.0, 0.2)
         self._efforts = np.exp(inputs[:, :, NAMES.index("newest")].astype(float))
         standing = dict(zip(NAMES, inputs[0, 0].tolist(), strict=True))
+        self._widths = inputs[0, :, NAMES.index("width")].tolist()
         self._ring = round(standing["few"] ** -2) >= RING_CHANNELS
         self._plenty = 1.0 if self._ring and standing["raw"] else _SCARCE
         scale = np.where(np.arange(len(OUTPUTS)) == HELD, 1.0, self._plenty)
@@ -87,13 +93,18 @@ class _Marking:
         self._costs[self._hops(onset + 1, end - 0.4), :, STARTS] *= min(1, 1.5 / (end - onset + 0.5))
         self._lower(during, HELD, 0.5 * rivals**2)
         self._costs[during, gesture, STARTS] = self._costs[during, gesture, HELD] = 0
-        self._held[self._hops(onset + 0.1, max(end - 0.05, onset + 0.15)), gesture] = felt * (1.0 if named else 0.5)
+        # Where the SVM has long seen nothing of it, the arm may have let go. To hold on there would leave keys down.
+        middle = self._hops(onset + 0.1, max(end - 0.05, onset + 0.15))
+        self._held[middle, gesture] = felt * (1.0 if named else 0.5) * self._seen[middle, gesture]
+        self._costs[self._hops(end + 0.15, end + 1.5), gesture, HELD] *= _LINGERING
         hurry = 0.0 if before and onset - before[-1].end < 0.4 else self._plenty  # It may be that one's way back.
         # Nothing can start until the SVM names it.
         could = self._hops(onset - 0.05, end + 0.08)
         if len(sure := np.flatnonzero(self._confidences[could, gesture] >= 0.5)):
             first_s, soon = (could.start + sure[0]) * self._hop_s, {s: hurry * w for s, w in _SOON.items()}
-            self._ask(STARTS, gesture, first_s, [(min(onset + s, end + 0.08), w) for s, w in (soon | _AT_ALL).items()])
+            share = _CURT_WORTH if self._ring and end - onset < _CURT * min(self._widths[gesture], 1) else 1.0
+            deadlines = [(min(onset + s, end + 0.15), share * w) for s, w in (soon | _AT_ALL).items()]
+            self._ask(STARTS, gesture, first_s, deadlines)
             for at in (onset + seconds for seconds in _STILL_AT_S if named and onset + seconds + 0.5 < end):
                 self._ask(STARTS, gesture, at, [(min(end, at + 1.2), _STILL)])
 

@@ -8,15 +8,14 @@ import jax
 import numpy as np
 import optax
 
-from model.lessons import N_HOPS, Lesson
-from model.live import Single
-from model.live.intent.inputs import NAMES, SIGHTED
-from model.live.intent.network import OUTPUTS
+from emgctl.methods.shared.intent.inputs import NAMES, SIGHTED
+from emgctl.methods.shared.intent.network import OUTPUTS
+from emgctl.signal.filters import Single
+from model.lessons import Lesson
 from model.network import N_STATE, Batch, Weights, initial, losses
 from model.targets import targets
 
 _PART_HOPS = 320
-_N_PARTS = N_HOPS // _PART_HOPS
 _GESTURES_A_BATCH = 40
 _MOST_WINDOWS = 48
 _LEARNING_RATE, _MUON, _DECAY = 3e-3, 4.0, 0.015
@@ -33,16 +32,20 @@ class Course:
         sample = np.concatenate([each.inputs[::97].reshape(-1, len(NAMES)) for each in lessons]).astype("f")
         self.mean, self.scale = sample.mean(axis=0), 1 / np.maximum(sample.std(axis=0), 0.25)
         counts = np.array([each.inputs.shape[1] for each in lessons])
-        self._groups = [np.flatnonzero(counts == count) for count in np.unique(counts)]
-        shares = np.array([len(group) * counts[group[0]] for group in self._groups])
+        n_parts = [len(each.inputs) // _PART_HOPS for each in lessons]
+        self._groups = [
+            [(n, part) for n in np.flatnonzero(counts == count).tolist() for part in range(n_parts[n])]
+            for count in np.unique(counts)
+        ]
+        shares = np.array([len(group) for group in self._groups]) * np.unique(counts)
         self._shares = shares / shares.sum()
         self._blind = random.random(len(lessons)) < _BLIND_SHARE
-        self._states = [np.zeros((_N_PARTS + 1, count, N_STATE), "f") for count in counts]
+        self._states = [np.zeros((n + 1, count, N_STATE), "f") for n, count in zip(n_parts, counts, strict=True)]
 
     def draw(self) -> list[tuple[int, int]]:
         group = self._groups[self._random.choice(len(self._groups), p=self._shares)]
-        size = _GESTURES_A_BATCH // max(2, self._lessons[group[0]].inputs.shape[1])
-        return list(zip(self._random.choice(group, size), self._random.integers(_N_PARTS, size=size), strict=True))
+        size = _GESTURES_A_BATCH // max(2, self._lessons[group[0][0]].inputs.shape[1])
+        return [group[n] for n in self._random.integers(len(group), size=size)]
 
     def batch(self, parts: Sequence[tuple[int, int]]) -> tuple[Batch, Single]:
         """With what each kind of mistake costs in each part."""

@@ -145,14 +145,17 @@ def _words(wearer: Wearer, person: Person) -> Wearer:
     return replace(wearer, work=[np.concatenate(_signals(read.signed_words(person)))])
 
 
-def simulated(random: np.random.Generator) -> Wearer:
-    """The arm of `--source sim`, under any sensors."""
+def simulated(random: np.random.Generator, *, as_myo: bool = False) -> Wearer:
+    """The arm of `--source sim`, under any sensors, or under those that the built-in profile is for."""
     rate = float(random.choice([25, 50, 100, 200, 200, 200, 200, 250, 500, 1000, 1000, 2000]))
     scissors = Scissors(rate, envelope=rate < 100 or (rate <= 500 and random.random() < 0.2))
     channels = int(random.choice([1, 1, 2, 2, 3, 4, 6, 8, 8, 8, 8, 12, 16] if rate < 1000 else [1, 2, 2, 4, 8]))
     hard = random.random() < 0.2
-    arm = Arm(seed=int(random.integers(2**31)), channels=channels, rate=rate, envelope=scissors.envelope, hard=hard)
-    gestures = _SIMULATED_GESTURES[random.choice(len(_SIMULATED_GESTURES), p=(0.7, 0.15, 0.15))]
+    gestures, gain = _SIMULATED_GESTURES[random.choice(len(_SIMULATED_GESTURES), p=(0.7, 0.15, 0.15))], 1.0
+    if as_myo:
+        scissors, channels, gestures, gain = MYO, len(read.MYO.emg), _SIMULATED_GESTURES[0], random.uniform(0.2, 0.8)
+    sensors = {"channels": channels, "rate": scissors.rate, "envelope": scissors.envelope}
+    arm = Arm(seed=int(random.integers(2**31)), gain=gain, hard=hard, **sensors)
     clips = []
     for gesture in gestures:
         for seconds in random.uniform(0.35, 1.2, 7) * (2.5 if hard else 1):

@@ -80,6 +80,12 @@ class Bench:
             write_recording(as_sensed(Arm(rate=rate).calibration(repeats=5 * times, free_s=30 * times - 4)), path)
         return path
 
+    def cues(self, n_gestures: int) -> Path:
+        """Five cues each of so many made-up gestures."""
+        path = self.folder / f"{n_gestures}-gestures.csv"
+        write_recording(as_sensed(Arm().calibration([f"shape{n}" for n in range(n_gestures)], free_s=0)), path)
+        return path
+
     def profile(self, rate: int) -> Path:
         path = self.folder / f"{rate}Hz.emgctl"
         if not path.exists():

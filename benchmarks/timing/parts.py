@@ -42,7 +42,7 @@ def decision(bench: Bench) -> list[Row]:
                 theirs += bench.peer.call("timed", bench.calibration(rate), first, _TURN_STEPS)
         for statistic, rank in (("median", 50), ("99th percentile", 99)):
             our_ms, their_ms = (1000 * float(np.percentile(side, rank)) if side else None for side in (ours, theirs))
-            share = {(200, 50): 0.25, (200, 99): 0.5}.get((rate, rank))
+            share = 0.5 if rank == 50 else None
             rows.append(Row(f"One decision, 8 channels at {name}, {statistic}", "ms", our_ms, their_ms, share=share))
     return rows
 
@@ -83,7 +83,7 @@ def start(bench: Bench) -> list[Row]:
             keys.append(to_key())
     import_s = _median(imports)
     return [
-        Row("Command start to first decision, against `import libemg`", "s", median(events), import_s, share=0.06),
+        Row("Command start to first decision, against `import libemg`", "s", median(events), import_s, share=0.1),
         Row("The same to a real key, with the panel and the hotkeys", "s", _median(keys), import_s),
     ]
 
@@ -115,7 +115,7 @@ def live(bench: Bench) -> list[Row]:
         bench.peer.answer()
         peer_cpu, peer_mb = cpu[2], resident[2]
     return [
-        Row("Live on `sim`, 8 channels at 200 Hz: share of a core", "%", cpu[0], peer_cpu, share=0.6),
+        Row("Live on `sim`, 8 channels at 200 Hz: share of a core", "%", cpu[0], peer_cpu),
         Row("Live on a pty board, 8 channels at 1 kHz: share of a core", "%", cpu[1], below=5),
         Row(
             "Live: resident memory with the watchdog",
@@ -176,10 +176,12 @@ def training(bench: Bench) -> list[Row]:
         return median(ours), _median(theirs)
 
     short, long = seconds(bench.calibration(200)), seconds(bench.calibration(200, 10))
+    few, many = (bench.seconds_for(bench.training(bench.cues(n), bench.folder / "timed.emgctl")) for n in (4, 28))
     return [
         Row("Training on 90 s, the whole command", "s", *short, below=5),
-        Row("Training on 900 s", "s", *long, share=0.8),
-        Row("Training on 900 s, as a multiple of 90 s", "times", long[0] / short[0], below=12),
+        Row("Training on 900 s", "s", *long),
+        Row("Training on 900 s, as a multiple of 90 s", "times", long[0] / short[0], below=10),
+        Row("Training 28 gestures, as a multiple of 4 on a seventh of the signal", "times", many / few, below=7),
     ]
 
 

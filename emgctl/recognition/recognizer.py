@@ -67,6 +67,7 @@ class Recognizer:
         if isinstance(self._detector, Following):
             self._detector.watch_lock(lambda: self._gate.locked)
         self._fault: Condition | None = None
+        self._lifted: Condition | None = None  # It stops nothing.
         self._n_fed = self._n_judged = 0
 
     @property
@@ -96,10 +97,10 @@ class Recognizer:
     @property
     def advice(self) -> str:
         """What the user should do about a bad signal or a profile that has stopped fitting; empty if all is well."""
-        if self._fault is None:
+        if (fault := self._fault or self._lifted) is None:
             return self._detector.advice
-        where = "The signal" if self._fault.column is None else f"Channel {self._channel_number(self._fault)}"
-        return f"{where} {REMEDIES[self._fault.state]}"
+        where = "The signal" if fault.column is None else f"Channel {self._channel_number(fault)}"
+        return f"{where} {REMEDIES[fault.state]}"
 
     def feed(self, samples: ArrayLike) -> list[Event]:
         """The events that these further samples, (time, channels), bring. A lost sample is a row of NaN."""
@@ -156,13 +157,23 @@ class Recognizer:
                 events += self._note(times[0], condition)
             if condition is GOOD:
                 for n, step in enumerate(self._detector.steps(hops[first:end], times)):
-                    events += self._gate.step(times[n], step, partial(self._health.suspect, first + n))
+                    events += map(
+                        self._located, self._gate.step(times[n], step, partial(self._health.suspect, first + n))
+                    )
             first = end
+
+    def _located(self, event: Event) -> Event:
+        """A detector counts only the channels that it reads."""
+        if event.channel is None:
+            return event
+        condition = Condition(event.state or "", event.channel - 1)
+        self._lifted = condition if condition.bad else None
+        return replace(event, channel=self._channel_number(condition))
 
     def _note(self, t: float, condition: Condition) -> list[Event]:
         """The events for a change between a good signal and a bad one."""
         if condition.bad and self._fault is None:
-            self._fault = condition
+            self._fault, self._lifted = condition, None
             self._detector.restart()
             signal = Event(t, "signal", state=condition.state, channel=self._channel_number(condition))
             return [signal, *self._gate.signal_lost(t)]

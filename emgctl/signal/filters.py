@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Single = NDArray[np.float32]
 
 NO_FILTER = np.array([[1.0, 0, 0, 1, 0, 0]])  # as second-order sections
 _SPARE_STEPS = 128

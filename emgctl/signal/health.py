@@ -42,6 +42,7 @@ _BOTH_TONES = np.array([1.0, 1, 1, 1, 0])
 # Each completes "Channel 3 ..." or "The signal ...".
 REMEDIES = {
     "flat": "is flat. Check the electrode, its lead and the sensor's power.",
+    "lifted": "has lost the skin, so gestures may be missed. Press its electrode down, or tighten the band.",
     "railed": "is stuck at the end of its range. Check the reference electrode and the wiring, or lower the gain.",
     "repeating": "repeats itself. The device delivers fewer samples than it claims: reconnect it, or lower the rate.",
     "hum": "is drowned in mains hum. Press the electrode down, and run the computer on its battery.",

@@ -7,6 +7,7 @@ import numpy as np
 from emgctl.signal.filters import Array, Sliding, SosFilter, weighted
 
 HOP_S = 0.025
+FLOOR_SHARE = 0.4  # of the resting level: below it, differences mean nothing
 # From and to, in seconds ago. The earlier spans tell an onset from a release.
 SPANS_S = ((0.0, 0.075), (0.0, 0.2), (0.2, 0.4), (0.4, 0.7))
 NEWEST, RECENT, EARLIEST = 0, 1, 3

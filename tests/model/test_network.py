@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from emgctl.methods.shared.intent.inputs import NAMES
+from emgctl.methods.shared.intent.network import HELD, Network
 from model.lessons import lessons
-from model.live.intent.inputs import NAMES
-from model.live.intent.network import HELD, Network
 from model.network import N_STATE, forward
 from model.targets import targets
 from model.train import train

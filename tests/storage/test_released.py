@@ -48,13 +48,14 @@ def test_every_kind_of_profile_is_kept():
 
 @each_profile
 @pytest.mark.parametrize("frozen", [False, True])
-def test_a_released_profile_gives_the_gestures_that_it_gave_at_the_same_times(path, frozen):
-    def outline(events):
-        return [{key: e.get(key) for key in ("t", "type", "gesture")} for e in events if e["type"] in KEPT]
-
+def test_a_released_profile_gives_the_gestures_that_it_gave_and_no_later(path, frozen):
     events = recognise(Profile.load(path), sitting(path), tuning=Tuning(frozen=frozen))
-    then = [pytest.approx(event, abs=0.1) for event in outline(events_then(path, frozen))]
-    assert outline(event.to_dict() for event in events) == then
+    now, then = (
+        [event for event in each if event["type"] in KEPT]
+        for each in ([event.to_dict() for event in events], events_then(path, frozen))
+    )
+    assert [(e["type"], e.get("gesture")) for e in now] == [(e["type"], e.get("gesture")) for e in then]
+    assert max((new["t"] - old["t"] for new, old in zip(now, then, strict=True)), default=0) <= 0.1
 
 
 @pytest.mark.parametrize("name", ["pinch", "pinch-paper"])

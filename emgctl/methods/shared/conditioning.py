@@ -12,13 +12,12 @@ from emgctl.events import REST
 from emgctl.signal.filters import NO_FILTER, Array, Hops
 from emgctl.signal.health import MAINS_HZ
 from emgctl.signal.rates import LOWEST_FULL_HZ, check_fast_enough
-from emgctl.signal.spans import Conditioning, HopPowers
+from emgctl.signal.spans import FLOOR_SHARE, Conditioning, HopPowers
 from emgctl.storage.recording import Recording
 
 BAND_HZ = (20.0, 450.0)
 NOTCH_WIDTH_HZ = 3.0
 N_HARMONICS = 7
-FLOOR_SHARE = 0.4
 
 
 def find_conditioning(recordings: Sequence[Recording]) -> Conditioning:

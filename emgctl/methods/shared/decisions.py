@@ -1,8 +1,7 @@
-"""From evidence for each gesture in each hop to `start`, `update` and `end`."""
+"""When a gesture starts, is held and ends, and how the user's tuning moves that."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from emgctl.events import Event
 from emgctl.options import Tuning
@@ -12,21 +11,11 @@ DEFAULT_THRESHOLD = 0.6
 _UPDATE_S = 0.05
 _SMOOTHING_S = 0.12
 
-
-@dataclass(frozen=True)
-class Timing:
-    """How much evidence each decision needs, in seconds at an evidence of 1."""
-
-    start_s: float = 0.106
-    switch_s: float = 0.24  # more, to take over from a held gesture
-    # Letting go is a movement too, often the mirror of the gesture, so a start soon after an end needs more.
-    release_window_s: float = 0.6
-    release_s: float = 0.3
-    repeat_s: float = 0.075  # more, within that window, for the same gesture again
-    long_hold_s: float = 2.0  # After a hold this long, the way back is slow too, and the window covers all of it.
-    end_s: float = 0.175
-    end_below: float = 0.083
-    haste: float = 1.5  # At the highest sensitivity, a start needs this many times less.
+# The network's log odds at which a gesture starts, at the least, the usual and the greatest sensitivity.
+START_BARS = (3.0, 0.0, -2.5)
+END_BAR = 0.0
+YIELD_BAR = -2.0
+END_S = 0.05
 
 
 def thresholds(gestures: Sequence[str], tuning: Tuning) -> list[float]:
@@ -42,88 +31,79 @@ def eagerness(tuning: Tuning) -> float:
     return offset / (5 if offset > 0 else 4)
 
 
-class Decider:
-    """Sums each gesture's evidence over time, never below zero, and starts the one that gathers enough.
+class Holder:
+    """Holds one gesture at a time, and makes its events."""
 
-    A clear gesture therefore starts sooner than a doubtful one. One gesture is held at a time.
-    """
-
-    def __init__(self, gestures: Sequence[str], hop_s: float, timing: Timing, tuning: Tuning) -> None:
-        self._gestures, self._hop_s, self._timing = gestures, hop_s, timing
+    def __init__(self, gestures: Sequence[str], hop_s: float, tuning: Tuning) -> None:
+        self._gestures, self._hop_s = gestures, hop_s
         self._smoothing = 1 - math.exp(-hop_s / _SMOOTHING_S)
-        self._gathered: dict[int, tuple[float, float]] = {}  # by gesture: the sum, and when it began
         self._fading_s = self._strength = self._updated_at = 0.0
-        self._last: int | None = None
         self.held: int | None = None
+        self.last: int | None = None
         self.started_at = self.ended_at = -math.inf
         self.retune(tuning)
 
     def retune(self, tuning: Tuning) -> None:
         self.thresholds = thresholds(self._gestures, tuning)
         self.min_hold_s = tuning.min_hold_s or 0.0
-        eager = eagerness(tuning)
-        self.patience: float = (self._timing.haste if eager > 0 else Timing.haste) ** -eager
 
-    def step(
-        self,
-        t: float,
-        confidences: Sequence[float],
-        evidence: dict[int, float],
-        strengths: Sequence[float],
-        *,
-        let_go: bool = False,
-    ) -> list[Event]:
-        """`evidence` is positive for a gesture and negative against it. One that is not listed begins afresh.
-
-        `let_go` ends the held gesture without waiting for its confidence to fade.
-        """
-        events = []
-        if (held := self.held) is not None:
-            events = (
-                [self.end(t, confidences[held])]
-                if let_go
-                else self._follow(t, held, confidences[held], strengths[held])
-            )
-        before, self._gathered = self._gathered, {}
-        for n, weight in evidence.items():
-            total, since = before.get(n, (0.0, t))
-            total += weight * self._hop_s
-            if total <= 0 or n == self.held:
-                continue
-            self._gathered[n] = total, since
-            long_enough = not self.min_hold_s or (weight > 0 and t - since >= self.min_hold_s - self._hop_s)
-            if total >= self._needed(t, since, n) and confidences[n] >= self.thresholds[n] and long_enough:
-                if self.held is not None:
-                    events.append(self.end(t, confidences[self.held]))
-                return [*events, self.start(t, n, confidences[n], strengths[n])]
-        return events
-
-    def start(self, t: float, n: int, confidence: float, strength: float) -> Event:
-        self.held, self._gathered, self._fading_s = n, {}, 0.0
+    def start(self, t: float, n: int, confidences: Sequence[float], strength: float) -> list[Event]:
+        """It takes over from any that is held."""
+        ends = [] if self.held is None else [self.end(t, confidences[self.held])]
+        self.held, self._fading_s = n, 0.0
         self._strength, self.started_at, self._updated_at = min(1.0, strength), t, t
-        return Event(t, "start", self._gestures[n], confidence, self._strength)
+        return [*ends, Event(t, "start", self._gestures[n], confidences[n], self._strength)]
 
     def end(self, t: float, confidence: float) -> Event:
         assert self.held is not None
-        self._last, self.held, self.ended_at = self.held, None, t
-        return Event(t, "end", self._gestures[self._last], confidence, 0.0)
+        self.last, self.held, self.ended_at = self.held, None, t
+        return Event(t, "end", self._gestures[self.last], confidence, 0.0)
 
-    def _follow(self, t: float, held: int, confidence: float, strength: float) -> list[Event]:
-        self._fading_s = self._fading_s + self._hop_s if confidence < self._timing.end_below else 0.0
-        if self._fading_s >= self._timing.end_s - self._hop_s / 2:
+    def hold(self, t: float, confidence: float, strength: float, *, fading: bool, end_s: float) -> list[Event]:
+        """One more hop of the held gesture, which ends once it has been `fading` for `end_s`."""
+        assert self.held is not None
+        self._fading_s = self._fading_s + self._hop_s if fading else 0.0
+        if fading and self._fading_s >= end_s - self._hop_s / 2:
             return [self.end(t, confidence)]
         self._strength += self._smoothing * (min(1.0, strength) - self._strength)
         if t - self._updated_at < _UPDATE_S - self._hop_s / 2:
             return []
         self._updated_at = t
-        return [Event(t, "update", self._gestures[held], confidence, self._strength)]
+        return [Event(t, "update", self._gestures[self.held], confidence, self._strength)]
 
-    def _needed(self, t: float, since: float, n: int) -> float:
-        timing = self._timing
-        needed = timing.start_s * self.patience
-        if self.held is not None:
-            return needed + timing.switch_s
-        was_long = self.ended_at - self.started_at >= timing.long_hold_s
-        if (since if was_long else t) - self.ended_at < timing.release_window_s:
-            return needed + (timing.repeat_s if n == self._last else timing.release_s)
-        return needed
+
+class Decider(Holder):
+    """A gesture starts when the network says that it is meant, and the classifier is sure enough which it is."""
+
+    def retune(self, tuning: Tuning) -> None:
+        super().retune(tuning)
+        strict, usual, eager = START_BARS
+        self._bar = usual + abs(dial := eagerness(tuning)) * ((eager if dial > 0 else strict) - usual)
+        self._waiting: tuple[int, float] | None = None  # for the minimum hold: a gesture, and since when
+
+    def step(
+        self,
+        t: float,
+        starts: Sequence[float],
+        held: Sequence[float],
+        confidences: Sequence[float],
+        strengths: Sequence[float],
+    ) -> list[Event]:
+        """`starts` and `held` are the network's log odds."""
+        events = []
+        if (n := self.held) is not None:
+            events = self.hold(t, confidences[n], strengths[n], fading=max(held) < END_BAR, end_s=END_S)
+        if self._waiting and held[self._waiting[0]] < END_BAR:
+            self._waiting = None
+        if starts and (best := max(starts)) > self._bar:
+            n = starts.index(best)
+            free = self.held is None or held[self.held] < YIELD_BAR
+            is_new = free and n != self.held and (self._waiting is None or n != self._waiting[0])
+            if is_new and held[n] >= END_BAR and confidences[n] >= self.thresholds[n]:
+                self._waiting = n, t
+        if self._waiting:
+            n, since = self._waiting
+            if t - since >= self.min_hold_s - 2 * self._hop_s and confidences[n] >= self.thresholds[n]:
+                self._waiting = None
+                events += self.start(t, n, confidences, strengths[n])
+        return events

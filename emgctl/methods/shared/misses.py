@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from emgctl.events import Event
+from emgctl.methods.shared.decisions import Holder
 
 # Efforts are in units of the weakest gesture's usual size.
 _BEGINS = 0.45
 _ENDS = 0.3
 _GESTURE_SIZED = 0.6
 _UNMISTAKABLE = 1.6  # An effort this large looks like an attempt even on a busy arm.
+_BUSY = 0.2
+_LETTING_GO_S = 0.6
 _PAUSE_S = 0.15
 _LONGEST_S = 2.0  # A longer movement is reported while it lasts.
 _ATTEMPTS_KEPT = 8
@@ -25,7 +28,7 @@ SYNC_ADVICE = (
 
 
 @dataclass
-class _Movement:
+class _Effort:
     began: float
     busy: bool
     last_active: float
@@ -38,7 +41,7 @@ class _Movement:
 class Misses:
     def __init__(self, gestures: Sequence[str]) -> None:
         self._gestures = gestures
-        self._movement: _Movement | None = None
+        self._movement: _Effort | None = None
         self._attempts: deque[float | None] = deque(maxlen=_ATTEMPTS_KEPT)  # the time of a miss; None for a hit
         self.advice = ""
 
@@ -51,21 +54,21 @@ class Misses:
     def step(
         self,
         t: float,
-        effort: float,
+        strengths: Sequence[float],
         confidences: Sequence[float],
+        holder: Holder,
         *,
-        explained: bool,
-        busy: bool,
-        thresholds: Sequence[float],
-        min_hold_s: float,
+        excused: bool,
+        background: float,
     ) -> list[Event]:
-        """`explained` says that a gesture, or letting go of one, accounts for this hop."""
+        """`excused` says that the lock accounts for this hop. `background` is the recent activity, as a strength."""
+        effort, min_hold_s = max(strengths), holder.min_hold_s
         if self._movement is None:
             if effort < _BEGINS:
                 return []
-            self._movement = _Movement(t, busy, t)
+            self._movement = _Effort(t, background > _BUSY, t)
         movement = self._movement
-        movement.settled |= explained
+        movement.settled |= excused or holder.held is not None or t - holder.ended_at < _LETTING_GO_S
         movement.peak = max(movement.peak, effort)
         if (best := max(confidences)) > movement.confidence:
             movement.gesture, movement.confidence = confidences.index(best), best
@@ -76,7 +79,7 @@ class Misses:
         if movement.settled or not (over or t - movement.began >= _LONGEST_S + min_hold_s):
             return []
         movement.settled = True
-        if movement.confidence < thresholds[movement.gesture]:
+        if movement.confidence < holder.thresholds[movement.gesture]:
             reason = "confidence"
         elif movement.busy:
             reason = "busy"

@@ -9,14 +9,16 @@ from functools import cache
 import numpy as np
 
 from emgctl.events import Event
-from emgctl.methods.shared.decisions import Decider
+from emgctl.methods.shared.decisions import Holder
 from emgctl.signal.filters import Array, Sliding
-from emgctl.signal.resting import EVERY_S, RISE_S
 
+EVERY_S = 0.2
+RISE_S = 15.0
 # Distances are over all channels, in units of the weakest gesture's usual size.
 _LEAVES, _RETURNS = 0.5, 0.25  # The arm is away from rest between these two. Rest then does not drift.
 _DEAD_BAND = 0.08  # A rest that has moved less is left alone.
 _FALL_S = 5.0
+_STRAYED_S = 8.0
 _GONE, _DROP_S = 0.15, 0.3  # A raised rest that has sunk this far again is followed this fast.
 _GAIN_S = 0.1
 _NOISE_SPREADS = 3.5  # Noise wavers, so this many of its standard deviations are taken off a raw signal too.
@@ -35,30 +37,17 @@ class RestKeeper:
     """Takes off each channel what its rest has gained: an offset from an envelope, and noise power from a raw signal.
 
     `rest` and `tops` are the calibration's levels, and `weakest` is its weakest gesture's distance from rest.
-    `slack` is how far rest strayed in calibration, which the model therefore knows. If it is infinite, only jumps
-    are taken off. With `patience_s`, drift is taken off only once the arm has not come back to rest for so long. Work
-    raises the mean level too, but now and then the arm comes back.
+    `slack` is how far rest strayed in calibration, which the model therefore knows.
     It hears nothing of what is recognised, so the size of the blocks cannot matter.
     """
 
-    def __init__(
-        self,
-        rest: Array,
-        tops: Array,
-        weakest: float,
-        hop_s: float,
-        *,
-        envelope: bool,
-        slack: float,
-        patience_s: float = 0.0,
-    ) -> None:
+    def __init__(self, rest: Array, tops: Array, weakest: float, hop_s: float, *, envelope: bool, slack: float) -> None:
         self._dead_band = max(_DEAD_BAND * weakest, slack)
         self._calibrated, self._tops, self._weakest, self._envelope = rest, tops, weakest, envelope
         self._group, self._n_gain = (max(1, round(seconds / hop_s)) for seconds in (EVERY_S, _GAIN_S))
         self._every_s = self._group * hop_s
         self._rest = self._applied = rest
-        self._patience_s, self._strayed_s = patience_s, 0.0
-        self._wander, self._zeros = 0.0, np.zeros(len(rest))
+        self._wander, self._strayed_s, self._zeros = 0.0, 0.0, np.zeros(len(rest))
         self.restart()
 
     def restart(self) -> None:
@@ -122,12 +111,12 @@ class RestKeeper:
             if jumped := (plateau := self._new_rest()) is not None:
                 self._rest, self._away_s = np.asarray(plateau), 0.0
                 self._away.clear()
-        dead_band = self._dead_band
-        if self._patience_s:
-            self._strayed_s = self._strayed_s + self._every_s if _norm(level - self._calibrated) > dead_band else 0.0
-            dead_band = dead_band if self._strayed_s > self._patience_s else math.inf
-        if jumped or (self._applied is not self._calibrated and math.isinf(dead_band)):
-            dead_band = _DEAD_BAND * self._weakest
+        # Work raises the mean level too, but now and then the arm comes back. A rest that has drifted never does.
+        self._strayed_s = self._strayed_s + self._every_s if _norm(level - self._calibrated) > self._dead_band else 0.0
+        in_force = jumped or self._applied is not self._calibrated
+        dead_band = (
+            _DEAD_BAND * self._weakest if in_force else self._dead_band if self._strayed_s > _STRAYED_S else math.inf
+        )
         self._applied = self._calibrated if _norm(self._rest - self._calibrated) < dead_band else self._rest
         return jumped
 
@@ -148,9 +137,9 @@ class RestKeeper:
         return None
 
 
-def jump_events(t: float, decider: Decider, confidences: Sequence[float]) -> list[Event]:
+def jump_events(t: float, holder: Holder, confidences: Sequence[float]) -> list[Event]:
     """Let go of what the jump was taken for, and say so."""
-    return jump_report(t, [] if decider.held is None else [decider.end(t, confidences[decider.held])])
+    return jump_report(t, [] if holder.held is None else [holder.end(t, confidences[holder.held])])
 
 
 def jump_report(t: float, ends: Sequence[Event]) -> list[Event]:

@@ -1,8 +1,6 @@
 """A one-versus-one RBF support vector machine, run from the arrays that training exported."""
 
 from collections.abc import Mapping
-from copy import copy
-from typing import Any
 
 import numpy as np
 
@@ -16,19 +14,16 @@ class Svm:
     """`arrays` holds `vectors` (already scaled so that gamma is 1), `weights` (vectors, pairs) and `intercepts`."""
 
     def __init__(self, arrays: Mapping[str, Array]) -> None:
-        self._load(arrays)
+        vectors = arrays["vectors"]
+        # -|p - v|^2 = 2 p.v - |v|^2 - |p|^2.
+        self._doubled = np.ascontiguousarray(2 * vectors.T)
+        self._squares = np.einsum("ij,ij->i", vectors, vectors)
+        self._weights, self._intercepts = arrays["weights"], arrays["intercepts"]
         self._ones = np.ones((arrays["vectors"].shape[1], 1))
         n_classes = round((1 + (1 + 8 * len(self._intercepts)) ** 0.5) / 2)
         first, second = np.triu_indices(n_classes, 1)
         self._pairs = np.array([np.flatnonzero((first == n) | (second == n)) for n in range(n_classes)])
         self._signs = np.where(first[self._pairs] == np.arange(n_classes)[:, None], 1.0, -1.0)
-
-    def extended(self, vectors: Array, weights: Array) -> "Svm":
-        more, longer = {"vectors": vectors, "weights": weights}, copy(self)
-        longer._load(
-            {**self.arrays, **{name: np.concatenate([self.arrays[name], rows]) for name, rows in more.items()}}
-        )
-        return longer
 
     def kernel(self, points: Array) -> Array:
         """(points, vectors)."""
@@ -51,37 +46,6 @@ class Svm:
         """(points, classes): each class's smallest margin against any other. At most one is positive."""
         smallest: Array = self.by_class(self.pairwise(points)).min(axis=2)
         return smallest
-
-    def _load(self, arrays: Mapping[str, Array]) -> None:
-        self.arrays, vectors = arrays, arrays["vectors"]
-        # -|p - v|^2 = 2 p.v - |v|^2 - |p|^2.
-        self._doubled = np.ascontiguousarray(2 * vectors.T)
-        self._squares = np.einsum("ij,ij->i", vectors, vectors)
-        self._weights, self._intercepts = arrays["weights"], arrays["intercepts"]
-
-
-class Readout:
-    """Weighted sums of an SVM's kernel for one point at a time, in as few numpy calls as can be.
-
-    `projection` takes a point to the space of `vectors`. `weights` is (vectors, ...), and `intercepts` is (...).
-    """
-
-    def __init__(self, projection: Array, vectors: Array, weights: Array, intercepts: Array) -> None:
-        # A point gains two numbers, its square and 1, so that one product gives -|p - v|^2 for every vector.
-        # A last row of zeros has a kernel of 1, and carries the intercepts.
-        n_vectors, n_dimensions = vectors.shape
-        self._projection = np.concatenate([projection.T, np.zeros((2, len(projection)))])
-        self._exponents = np.zeros((n_vectors + 1, n_dimensions + 2))
-        self._exponents[:-1] = np.column_stack([2 * vectors, -np.ones(n_vectors), -np.square(vectors).sum(axis=1)])
-        self._weights = np.concatenate([weights, intercepts[None]]).reshape(n_vectors + 1, -1).T.copy()
-        self._shape = intercepts.shape
-
-    def at(self, point: Array) -> list[Any]:
-        """The sums, as lists in the shape of the intercepts."""
-        lifted = self._projection.dot(point)
-        lifted[-2], lifted[-1] = lifted.dot(lifted), 1.0
-        sums: list[Any] = self._weights.dot(np.exp(self._exponents.dot(lifted))).reshape(self._shape).tolist()
-        return sums
 
 
 def confidence(margins: Array) -> Array:

@@ -1,4 +1,4 @@
-"""`spans`, the usual method: each channel's level over four spans of time, an SVM, and evidence in context."""
+"""`spans`, the usual method: each channel's level over four spans of time, an SVM, and the pretrained network."""
 
 from collections.abc import Collection, Mapping
 from typing import Any

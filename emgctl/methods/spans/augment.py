@@ -39,17 +39,18 @@ def _paired(changes: Array) -> Array:
     return changes
 
 
-def switched(frames: Array, others: Array, random: np.random.Generator) -> Array:
+def switched(frames: Array, others: Array, share: float, random: np.random.Generator) -> Array:
     """Frames of one gesture with another in their past, as when a hold goes straight over into the next."""
-    now, before = random.choice(frames, N_SWITCHED), random.choice(others, N_SWITCHED)
+    count = round(share * N_SWITCHED)
+    now, before = random.choice(frames, count), random.choice(others, count)
     now[:, EARLIEST] = before[:, EARLIEST]
-    now[: N_SWITCHED // 2, EARLIEST - 1] = before[: N_SWITCHED // 2, EARLIEST - 1]
+    now[: count // 2, EARLIEST - 1] = before[: count // 2, EARLIEST - 1]
     return now
 
 
-def repeated(frames: Array, trials: Sequence[Trial], hop_s: float, random: np.random.Generator) -> Array:
+def repeated(frames: Array, trials: Sequence[Trial], hop_s: float, share: float, random: np.random.Generator) -> Array:
     """Early frames of a gesture with the end of another try in their past, as in the second half of a double."""
-    made = np.empty((N_REPEATED, *frames.shape[1:]))
+    made = np.empty((round(share * N_REPEATED), *frames.shape[1:]))
     for frame in made:
         first, second = (trials[n] for n in random.integers(len(trials), size=2))
         into = random.integers(min(second.end - second.start, round(EARLY_S / hop_s)))

@@ -1,7 +1,6 @@
 """From labelled recordings to a model for the spans detector."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job, nothing_stands_out
 from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread, usual_size
 from emgctl.methods.shared.conditioning import conditioned_powers, find_floor
-from emgctl.methods.shared.following.anchors import found_anchors
+from emgctl.methods.shared.following.patterns import usual_patterns
 from emgctl.methods.shared.svm_fit import fit_svm
 from emgctl.methods.spans.augment import jittered, repeated, switched
 from emgctl.methods.spans.model import SpanModel
@@ -24,6 +23,7 @@ GAMMA = 0.8  # over the features' total variance
 REALIGNED_GAMMA = 0.45  # Recordings moved by `sync` are only roughly right, which calls for a smoother boundary.
 # The caps keep the fit's time flat however long the recordings are.
 MOST_A_GESTURE = 150
+MANY_GESTURES = 7  # An SVM compares every pair, so beyond this each gesture gets fewer frames.
 MOST_OF_REST = 500  # and as many of free movement
 GESTURE_COPIES = 2  # jittered, of each frame
 REST_COPIES = 1
@@ -54,7 +54,7 @@ def fit(job: Job) -> SpanModel:
     projection = _projection(points, classes, len(columns), envelope=conditioning.zero is not None)
     projection *= np.sqrt((REALIGNED_GAMMA if job.realigned else GAMMA) / (points @ projection).var(axis=0).sum())
     shapes = [_shape(levels - rest, labels, trials, gesture) for gesture in gestures]
-    model = SpanModel(
+    return SpanModel(
         gestures=gestures,
         conditioning=conditioning,
         svm=fit_svm(points @ projection, classes, C),
@@ -65,10 +65,8 @@ def fit(job: Job) -> SpanModel:
         sizes=np.array([usual_size(sizes, labels, trials, gesture) for gesture in gestures]),
         directions=np.array([direction for direction, _ in shapes]),
         widths=conditioning.hop_s * np.array([width for _, width in shapes]),
+        patterns=usual_patterns(frames, floor, rest, trials, gestures),
     )
-    starts = [[trial.start for trial in trials if trial.gesture == gesture] for gesture in gestures]
-    anchors = found_anchors(frames, floor, starts, model.usual_size, conditioning.hop_s, model.rough_anchors())
-    return replace(model, anchors=anchors)
 
 
 def _check_enough(gestures: Sequence[str], labels: Labels) -> None:
@@ -106,16 +104,18 @@ def _examples(
                 (0, frames[chosen]),
                 (0, jittered(frames[random.choice(found, REST_COPIES * len(chosen))], random)),
             ]
+    share = min(1.0, MANY_GESTURES / len(gestures)) ** 0.5
+    most, of_any = round(share * MOST_A_GESTURE), np.flatnonzero(np.isin(labels, gestures))
     for n, gesture in enumerate(gestures, 1):
         found = np.flatnonzero(labels == gesture)
         early = [np.arange(t.start, t.start + round(ONSET_S / hop_s)) for t in trials if t.gesture == gesture]
-        onsets = spread(np.intersect1d(np.concatenate(early), found), MOST_A_GESTURE // 3)
-        own = frames[np.union1d(spread(found, MOST_A_GESTURE - len(onsets)), onsets)]
+        onsets = spread(np.intersect1d(np.concatenate(early), found), most // 3)
+        own = frames[np.union1d(spread(found, most - len(onsets)), onsets)]
         parts += [(n, own), (n, jittered(np.repeat(own, GESTURE_COPIES, axis=0), random))]
-        parts.append((n, repeated(frames, [t for t in trials if t.gesture == gesture], hop_s, random)))
-        others = np.isin(labels, [other for other in gestures if other != gesture])
-        if others.any() and any(trial.held for trial in trials):
-            parts.append((n, switched(own, frames[others], random)))
+        parts.append((n, repeated(frames, [t for t in trials if t.gesture == gesture], hop_s, share, random)))
+        others = np.setdiff1d(of_any, found, assume_unique=True)
+        if len(others) and any(trial.held for trial in trials):
+            parts.append((n, switched(own, frames[others], share, random)))
     points = np.concatenate([part for _, part in parts])
     return points.reshape(len(points), -1), np.concatenate([np.full(len(part), n) for n, part in parts])
 

@@ -1,97 +1,94 @@
-"""From frames to what the SVM and the levels say of them, as the band is worn today."""
+"""From frames to what the SVM says of them and what the network is told, as the band is worn today."""
 
-import math
 from dataclasses import replace
-from operator import mul, sub
 
 import numpy as np
 
-from emgctl.methods.shared.following.bursts import Hop
-from emgctl.methods.shared.following.correction import corrected
-from emgctl.methods.shared.following.follower import Follower
-from emgctl.methods.shared.svm import SLOPE, Readout, Svm
-from emgctl.methods.spans.evidence import Moment
+from emgctl.methods.shared.following.belief import Belief, Wearings
+from emgctl.methods.shared.intent.inputs import Inputs, Repertoire
 from emgctl.methods.spans.model import SpanModel
-from emgctl.signal.filters import Array
-from emgctl.signal.resting import RestFollower
-from emgctl.signal.spans import COUPLING, EARLIEST, N_ROWS, NEWEST, RECENT, SHARPNESS
+from emgctl.methods.spans.naming import Namer, by_class
+from emgctl.signal.filters import Single
+from emgctl.signal.spans import COUPLING, N_ROWS, RECENT, SHARPNESS
 
-_NEAR_REST = 0.35  # of the weakest gesture's size
-_STILL = 0.1
-_CLUTTER_WEIGHT = 1.88
-# How far a gesture's usual size follows its strength today.
-_WEAKER_POWER = 0.671
-_STRONGER_POWER = 0.135
-_LEAST_STRENGTH = 0.4
+_FULL = 0.5  # From this share of a gesture's size, a frame is the gesture and not the way to it.
+_RIDGE = 0.1  # for each channel. It keeps the map gentle where few gestures say what it should be.
+_LEAST_STRENGTH = 0.1
 
 
 class Reader:
-    """`lock` is the number of the lock gesture."""
+    """A profile need hold no recording: all that the network asks about a gesture follows from the SVM's vectors."""
 
-    def __init__(self, model: SpanModel, lock: int | None) -> None:
-        self._calibrated, self._lock = model, lock
-        self._calibrated_svm = Svm(model.svm)
-        self._floors = np.tile(model.floor, (SHARPNESS, 1))
-        self.rest = RestFollower(model.rest, _NEAR_REST * float(model.sizes.min()))
-        self._still, self._no_confidence = _STILL * float(model.sizes.min()), [0.0] * len(model.gestures)
-        self.forget()
-        # A resting arm never reaches the SVM, so arrays that do not fit each other must show now.
-        np.reshape(self._readout.at(np.zeros(N_ROWS * len(model.floor))), (len(model.gestures), len(self.sizes) + 1))
-
-    def forget(self) -> None:
-        """Read as in calibration."""
-        self._use(self._calibrated, self._calibrated_svm, np.ones(len(self._calibrated.sizes)))
-
-    def adapt(self, follower: Follower) -> None:
-        """Start again from the calibration, move it to the band's place, and bend it round today's gestures."""
-        if not follower.tracker.clusters:
-            self.forget()
-            return
-        model, place = self._calibrated, follower.tracker.place
-        n = len(model.floor)
-        levels, couplings = place.undone().moves(n)
-        rows = model.projection.reshape(N_ROWS, n, -1)
-        projection = np.vstack([*(levels @ rows[:COUPLING]), couplings @ rows[COUPLING]])
-        frames, labels = follower.examples()
-        svm = corrected(self._calibrated_svm, frames.reshape(len(frames), -1) @ projection, labels)
-        onward = place.moves(n)[0]
-        strengths = np.maximum(follower.strengths, _LEAST_STRENGTH)
-        sizes = model.sizes * strengths ** np.where(strengths < 1, _WEAKER_POWER, _STRONGER_POWER)
-        directions, tops = model.directions @ onward, np.maximum(model.tops @ onward, model.tops.min())
-        today = replace(model, svm=svm.arrays, projection=projection, sizes=sizes, directions=directions, tops=tops)
-        self._use(today, svm, strengths)
-
-    def moment(self, frame: Array, clutter: float) -> Moment:
-        """It changes `frame` to allow for a risen rest. `clutter` counts the stray movements of late."""
-        log_levels, rest = frame[:SHARPNESS], self.rest.listed
-        levels = np.exp(log_levels) * self._floors
-        self.rest.correct(log_levels, levels)
-        spans = levels.tolist()
-        newest, size = spans[NEWEST], math.dist(spans[RECENT], rest)
-        rise = math.hypot(*[gain for gain in map(sub, newest, spans[EARLIEST]) if gain > 0])
-        hop = Hop(frame, levels, math.dist(newest, rest), rise)
-        if size < self._still > hop.size:  # An arm is at rest for most of the day, and the SVM need not be asked.
-            return Moment(self._no_confidence, (), size, 0.0, hop)
-        margins, confidences = self._readout.at(frame.ravel()), []
-        withheld = 1 - 1 / (1 + _CLUTTER_WEIGHT * clutter)
-        for against in margins:
-            # What following has added to a gesture counts only on a calm arm, so that work fires no more.
-            if (added := against.pop()) > 0:
-                against[0] -= withheld * added
-            confidences.append(0.5 + 0.5 * math.tanh(SLOPE * min(against)))
-        toward_lock = 0.0 if self._lock is None else sum(map(mul, map(sub, newest, rest), self._lock_direction))
-        return Moment(confidences, margins, size, toward_lock, hop)
-
-    def _use(self, model: SpanModel, svm: Svm, strengths: Array) -> None:
-        self.model = model
-        self.sizes: list[float] = model.sizes.tolist()
-        # For each gesture: its margins against every other class, and the part of the first that following added.
-        weights, intercepts = (
-            svm.by_class(np.atleast_2d(svm.arrays[name]))[:, 1:] for name in ("weights", "intercepts")
+    def __init__(self, model: SpanModel) -> None:
+        svm, classes, examples = ordered = by_class(model.svm)
+        n, raw = len(model.floor), model.conditioning.zero is None
+        frames = (svm["vectors"] @ np.linalg.pinv(model.projection, 1e-8)).reshape(-1, N_ROWS, n)
+        sizes = np.linalg.norm(np.exp(frames[:, :SHARPNESS]) * model.floor - model.rest, axis=2)
+        efforts = np.minimum(sizes[:, RECENT] / model.sizes[:, None] / _FULL, 1)
+        weights = (classes == np.arange(1, len(model.sizes) + 1)[:, None]) * (examples * efforts**2 + 1e-9)
+        means = np.tensordot(weights / weights.sum(axis=1, keepdims=True), frames, 1)
+        patterns = model.patterns
+        if patterns is None:
+            levels = np.maximum(model.rest + model.sizes[:, None] * model.directions, model.floor)
+            patterns = np.hstack([np.log(levels / model.floor), means[:, COUPLING]])
+        self._calibrated = replace(model, svm=svm, patterns=patterns)
+        self._sharpness, self._busy = (
+            means[:, SHARPNESS],
+            float(np.percentile(sizes[examples & (classes == 0), RECENT], 90)),
         )
-        added = weights[:, :, :1] * (np.arange(len(weights)) >= len(self._calibrated.svm["weights"]))[:, None, None]
-        weights, intercepts = np.concatenate([weights, added], axis=2), np.hstack([intercepts[0], 0 * added[0]])
-        self._readout = Readout(model.projection, svm.arrays["vectors"], weights, intercepts)
-        if (n := self._lock) is not None:
-            usual = min(strengths[n], 1) * self._calibrated.sizes[n]
-            self._lock_direction: list[float] = (model.directions[n] / usual).tolist()
+        self._namer = Namer(ordered)
+        self.wearings = Wearings(patterns, raw=raw, stranger=model.stranger)
+        self.adapt(self.wearings.at_first())
+
+    def read(self, moment: Single) -> tuple[list[float], Single, list[float]]:
+        """Each gesture's confidence, and what `Inputs.step` gives."""
+        return self._namer.step(moment, self._inputs.classified), *self._inputs.step(moment)
+
+    def adapt(self, belief: Belief) -> None:
+        """Start again from the calibration, and move it to where the gestures are believed to be."""
+        model, sharpness, doubt = self._calibrated, self._sharpness, 0.0
+        if belief.labels is not None:
+            model, doubt = self._moved(belief), 1 - belief.certainty
+            sharpness = sharpness @ belief.place.moves(len(model.floor))[0]
+        assert model.patterns is not None
+        rate, hop, raw = model.conditioning.rate, model.conditioning.hop, model.conditioning.zero is None
+        described = model.floor, model.rest, model.sizes, model.widths, model.directions, model.patterns, sharpness
+        gestures = Repertoire(hop, rate, raw, *described, self._busy, doubt, 1 / (1 + belief.seen), model.stranger)
+        self.belief, self.model = belief, model
+        self.sizes: list[float] = (model.sizes / gestures.usual_size).tolist()
+        """Each gesture's, where 1 is a usual one."""
+        self._inputs = Inputs(gestures)
+        self._namer.look_through(model.projection, self._calibrated.svm["vectors"][0] - model.svm["vectors"][0])
+
+    def _moved(self, belief: Belief) -> SpanModel:
+        """A linear map in front of the SVM takes today's gestures to the calibration's, and rest to rest.
+
+        The SVM's vectors only move all together. They balance each other, and moved apart they would fire on anything.
+        """
+        model, place, n = self._calibrated, belief.place, len(self._calibrated.floor)
+        (levels_back, couplings_back), onward = place.undone().moves(n), place.moves(n)[0]
+        rows = model.projection.reshape(N_ROWS, n, -1)
+        rows = np.concatenate([levels_back @ rows[:COUPLING], [couplings_back @ rows[COUPLING]]])
+        patterns, offsets = belief.patterns, belief.offsets
+        rest, tops = (np.maximum(own @ onward, own.min()) for own in (model.rest, model.tops))
+
+        resting = np.log(rest / model.floor)
+        efforts = patterns[:, :n] - resting
+        drifts = np.linalg.solve(efforts.T @ efforts + _RIDGE * n * np.eye(n), efforts.T @ offsets)
+        undone = drifts[:, :n] @ rows[:SHARPNESS]
+        undone[RECENT] += drifts[:, n:] @ rows[COUPLING]
+        rows[:SHARPNESS] -= undone
+
+        then = model.sizes[:, None] * model.directions @ onward
+        changes = (then + rest) * np.exp(offsets[:, :n]) - rest
+        lengths = np.linalg.norm(changes, axis=1) + 1e-300
+        return replace(
+            model,
+            svm={**model.svm, "vectors": model.svm["vectors"] - resting @ undone.sum(axis=0)},
+            projection=rows.reshape(model.projection.shape),
+            rest=rest,
+            tops=tops,
+            sizes=model.sizes * np.maximum(lengths / np.linalg.norm(then, axis=1), _LEAST_STRENGTH),
+            directions=changes / lengths[:, None],
+            patterns=patterns,
+        )

@@ -1,4 +1,7 @@
-"""`windows`: a filter, features of a sliding window, and a classifier, all named in a recipe."""
+"""`windows`: a filter, features of a sliding window, and a classifier, all named in a recipe.
+
+The classifier chooses between two methods, `votes` and `clusters`. This folder has what they share.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -7,9 +10,11 @@ import numpy as np
 
 from emgctl.methods.contract import Detector, Job, Method
 from emgctl.methods.windows.classifiers import CLASSIFIERS
-from emgctl.methods.windows.detector import WindowDetector, with_threshold
+from emgctl.methods.windows.clusters.detector import ClusterDetector
+from emgctl.methods.windows.detector import with_threshold
 from emgctl.methods.windows.model import WindowModel
 from emgctl.methods.windows.recipe import Recipe
+from emgctl.methods.windows.votes.detector import VoteDetector
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import NO_FILTER, Array
 from emgctl.signal.spans import Conditioning
@@ -27,12 +32,14 @@ class Windows(Method[Recipe]):
         return recipe
 
     def fit(self, recipe: Recipe, job: Job) -> Model:
-        from emgctl.methods.windows.fit import fit
+        from emgctl.methods.windows.clusters.fit import fit as fit_clusters
+        from emgctl.methods.windows.votes.fit import fit as fit_votes
 
-        return fit(recipe, job).stored(job.columns)
+        return (fit_clusters if recipe.classifier.clustered else fit_votes)(recipe, job).stored(job.columns)
 
     def detector(self, model: Model, lock: LockRule, tuning: Tuning) -> Detector:
-        return WindowDetector(WindowModel.of(model), lock, tuning)
+        fitted = WindowModel.of(model)
+        return (ClusterDetector if fitted.recipe.classifier.clustered else VoteDetector)(fitted, lock, tuning)
 
     def thresholds(self, model: Model, tuning: Tuning) -> list[float]:
         return super().thresholds(model, with_threshold(WindowModel.of(model).recipe, tuning))

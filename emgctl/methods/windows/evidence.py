@@ -1,10 +1,10 @@
-"""What the detector asks of a way to weigh windows. `votes.py` and `odds.py` are the two ways."""
+"""What the detector asks of a way to weigh windows. `votes` and `clusters` are the two ways."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
-from emgctl.methods.shared.decisions import Decider, Timing
 from emgctl.methods.windows.effort import Efforts
+from emgctl.methods.windows.gathering import Gatherer, Timing
 from emgctl.signal.filters import Array
 
 BACKGROUND_S = 0.7
@@ -33,7 +33,7 @@ class Evidence(Protocol[MomentT]):
     def moments(self, points: Array, efforts: Efforts) -> Iterable[MomentT]:
         """What can be worked out for many hops at once, from their features."""
 
-    def weigh(self, t: float, moment: MomentT, decider: Decider) -> Weighed: ...
+    def weigh(self, t: float, moment: MomentT, decider: Gatherer) -> Weighed: ...
 
     def settle(self, size: float, *, explained: bool, began: bool) -> None:
         """After the decision: whether a gesture accounts for this hop, and whether one began with it."""

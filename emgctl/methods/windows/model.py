@@ -6,24 +6,29 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from emgctl.methods.shared.following.anchors import Anchors
-from emgctl.methods.windows.gains import Levels
 from emgctl.methods.windows.recipe import DEFAULTS, Recipe
 from emgctl.signal.filters import NO_FILTER, Array
 from emgctl.storage.profile import Model
 
 _ARRAYS = ("sos", "zero", "rest", "tops", "sizes", "widths")
-_LANDMARKS = ("anchors", "peaks", "floor", "span_rest", "span_sizes")
+_LANDMARKS = ("patterns", "floor", "span_rest")
 _LEVELS = ("level_means", "level_scatter", "level_idle")
 
 
 class Landmarks(NamedTuple):
     """The calibration as the follower sees it, in span levels, which have the floor added to them."""
 
-    anchors: Anchors
+    patterns: Array
     floor: Array
     rest: Array
-    sizes: Array
+
+
+class Levels(NamedTuple):
+    """The log levels of a calibration's tries."""
+
+    means: Array  # (gestures, channels)
+    scatter: Array  # (channels, channels): their covariance about those means
+    idle: Array  # (kinds, channels): of each kind of rest and of other movement
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +76,10 @@ class WindowModel:
         own, unit = {name: arrays.pop(name) for name in _ARRAYS}, arrays.pop("unit").item()
         recipe, tap_s = Recipe.read(settings["recipe"]), float(settings.get("tap_s", 0))
         rate, unfiltered = float(settings["rate"]), bool(settings.get("unfiltered", recipe.filter is None))
-        landmarks = None
-        if "anchors" in arrays:
-            patterns, peaks, *levels = (arrays.pop(name) for name in _LANDMARKS)
-            landmarks = Landmarks(Anchors(patterns, peaks), *levels)
+        if "anchors" in arrays:  # An older profile's patterns, which end in one more column.
+            arrays["patterns"] = arrays.pop("anchors")[:, :-1]
+            del arrays["peaks"], arrays["span_sizes"]
+        landmarks = Landmarks(*(arrays.pop(name) for name in _LANDMARKS)) if _LANDMARKS[0] in arrays else None
         usual = Levels(*(arrays.pop(name) for name in _LEVELS)) if _LEVELS[0] in arrays else None
         return cls(
             model.gestures,
@@ -95,7 +100,7 @@ class WindowModel:
         settings = {"rate": self.rate, "recipe": recipe, "tap_s": self.tap_s, "unfiltered": self.unfiltered}
         arrays = {**self.classifier, **{name: getattr(self, name) for name in _ARRAYS}, "unit": np.array([self.unit])}
         if self.landmarks:
-            arrays.update(zip(_LANDMARKS, (*self.landmarks.anchors, *self.landmarks[1:]), strict=True))
+            arrays.update(zip(_LANDMARKS, self.landmarks, strict=True))
         if self.levels:
             arrays.update(zip(_LEVELS, self.levels, strict=True))
         return Model(self.gestures, columns, self.hop, settings, arrays, self.values)

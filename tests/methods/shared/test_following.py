@@ -1,14 +1,11 @@
 """Following the wearing, on the simulated arm."""
 
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from emgctl import EmgctlError, Profile, Recognizer
-from emgctl.methods.spans.evidence import EvidenceMeter
 from emgctl.options import LockRule, Tuning
 from emgctl.simulation.arm import GESTURES, Arm
 from support.arm import scripted, trained
@@ -84,29 +81,6 @@ def test_work_or_one_gesture_over_and_over_spoils_nothing(script):
     arm, recognizer = Arm(seed=3), Recognizer(trained())
     after(recognizer, arm, f"rest 1s; {script}; rest 2s")
     assert started(after(recognizer, arm, ROUND * 2)) == [*GESTURES] * 2
-
-
-@pytest.mark.parametrize("seen_before", [0, 2])
-def test_an_effort_that_leads_into_work_is_forgotten(seen_before):
-    earlier = scripted("rest 1s;" + ROUND * seen_before).samples
-    effort = scripted("rest 2s; flexion 0.5s; rest 4s", seed=4).samples
-    grip = 0.25 * scripted("rest 2.3s; close 4.2s", seed=5).samples
-
-    def learnt(then):
-        recognizer = Recognizer(trained())
-        recognizer.feed(np.concatenate([earlier, then]))
-        with suppress(EmgctlError):
-            return recognizer.followed_profile().model.arrays["anchors"].tolist()
-
-    assert learnt(effort + grip) == learnt(effort[:100]) != learnt(effort)
-
-
-@pytest.mark.parametrize(("caught", "late"), [(1, 3), (2, 2)])
-def test_a_missed_gesture_starts_late_unless_the_classifier_has_been_catching_it(caught, late, monkeypatch):
-    arm, recognizer = Arm(seed=3), Recognizer(trained())
-    assert started(after(recognizer, arm, "rest 1s;" + ROUND * caught)) == [*GESTURES] * caught
-    monkeypatch.setattr(EvidenceMeter, "weigh", lambda *_: {})
-    assert started(after(recognizer, arm, "flexion 0.5s; rest 2s;" * 3)) == ["flexion"] * late
 
 
 def test_an_untaught_movement_is_not_taken_for_a_turned_gesture():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.svm import SVC
 
-from emgctl.methods.shared.svm import Readout, Svm
+from emgctl.methods.shared.svm import Svm
 from emgctl.methods.shared.svm_fit import fit_svm
 
 
@@ -21,12 +21,3 @@ def test_the_exported_svm_agrees_with_scikit_learn(n_classes):
     decided = margins.max(axis=1) > 0
     assert decided.mean() > 0.9
     assert (margins.argmax(axis=1) == theirs.predict(probes))[decided].all()
-
-
-def test_a_readout_is_the_weighted_sum_of_the_kernel():
-    random = np.random.default_rng(0)
-    shapes = [(5,), (5, 3), (7, 3), (7, 2, 4), (2, 4)]
-    point, projection, vectors, weights, intercepts = (0.5 * random.normal(size=shape) for shape in shapes)
-    kernel = np.exp(-np.square(point @ projection - vectors).sum(axis=1))
-    sums = Readout(projection, vectors, weights, intercepts).at(point)
-    np.testing.assert_allclose(sums, np.tensordot(kernel, weights, 1) + intercepts)

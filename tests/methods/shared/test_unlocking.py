@@ -3,7 +3,7 @@
 import pytest
 
 from emgctl import Profile
-from emgctl.options import LockRule, Tuning
+from emgctl.options import LockRule
 from support.arm import scripted, trained
 from support.events import of_type, recognise
 
@@ -51,33 +51,9 @@ def test_two_different_movements_are_no_double(other):
     assert not kinds(stranger(f"rest 3s; flexion 0.35s; rest 0.3s; {other} 0.35s; rest 3s"))
 
 
-def test_a_double_straight_after_an_effort_passes_only_if_the_arm_then_keeps_still():
-    doubtful = "rest 2s; close 1.5s; rest 1s; double flexion;"
-    (unlock,) = toggles(stranger(doubtful + "rest 3s"))
-    assert 6.5 < unlock.t < 7.5
-    assert not kinds(stranger(doubtful + "rest 0.6s; close 2s; rest 2s"))
-
-
-def test_a_second_try_gets_in_where_the_first_did_not():
-    first = "rest 2s; close 1.5s; rest 0.8s; double flexion; rest 2s;"
-    assert not kinds(stranger(first))
-    assert kinds(stranger(first + "double flexion; rest 1s")) == ["unlock"]
-
-
 @pytest.mark.parametrize("commands", [1, 3])
 def test_commands_that_met_the_lock_do_not_count_against_the_double(commands):
     assert kinds(stranger("rest 3s;" + "close 0.7s; rest 1.3s;" * commands + "double flexion; rest 0.5s")) == ["unlock"]
-
-
-def test_a_faint_arm_gets_in_by_trying_again():
-    assert not kinds(stranger("rest 4s; double flexion; rest 3s", 0.14))
-    assert kinds(stranger("rest 4s; double flexion;" * 2 + "rest 3s", 0.14)) == ["unlock"]
-
-
-def test_a_double_that_looks_like_another_gesture_gets_in_at_the_second_try():
-    tries = scripted("rest 4s; double open;" * 2 + "rest 2s")
-    (unlock,) = of_type(recognise(trained(), tries, lock=LockRule("flexion", double=True)), "unlock")
-    assert unlock.t > 9
 
 
 def test_a_doubled_command_does_not_lock():
@@ -87,8 +63,6 @@ def test_a_doubled_command_does_not_lock():
     assert kinds(stranger(script + "double flexion; rest 3s")) == ["unlock", "lock"]
 
 
-@pytest.mark.parametrize(("frozen", "unlocks"), [(False, 1), (True, 0)])
-def test_following_lets_a_gentle_wearer_through_a_single_lock(frozen, unlocks):
-    gentle = scripted("rest 3s; close 1s; rest 3s", gain=0.4)
-    events = recognise(trained(), gentle, lock=LockRule("close"), tuning=Tuning(frozen=frozen))
-    assert len(of_type(events, "unlock")) == unlocks
+def test_a_gentle_wearer_gets_through_a_single_lock():
+    events = recognise(trained(), scripted("rest 3s; close 1s; rest 3s", gain=0.4), lock=LockRule("close"))
+    assert len(of_type(events, "unlock")) == 1

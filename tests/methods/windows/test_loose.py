@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from emgctl import EmgctlError, Profile, Recognizer
-from emgctl.methods.windows.gains import Gains, Levels
-from emgctl.methods.windows.movements import MovementFinder
+from emgctl.methods.windows.clusters.gains import Gains, Levels
+from emgctl.methods.windows.clusters.movements import MovementFinder
 from emgctl.options import LockRule, Tuning
 from emgctl.simulation.arm import GESTURES
 from emgctl.training.fit import train

@@ -90,18 +90,8 @@ def test_nothing_is_learnt_behind_the_lock():
     ids=["paper", "a few raw sensors", "one envelope", "pinch", "pinch on envelopes"],
 )
 def test_the_rest_are_not_followed(options):
-    assert "anchors" in profile_of().model.arrays
-    assert not {"anchors", "level_means"} & profile_of(**options).model.arrays.keys()
-
-
-@pytest.mark.parametrize("turn", [0, 3])
-def test_on_a_busy_arm_a_band_that_seems_turned_is_trusted_less(turn):
-    recognizer, trusts = Recognizer(profile_of()), []
-    for signal in (scripted("rest 1s;" + ROUND * 3, turn=turn, flip=False), scripted("free 15s", gain=1.5)):
-        recognizer.feed(signal.samples)
-        trusts.append(recognizer._detector._wearing.trust)
-    assert trusts[0] == 1
-    assert trusts[1] < 1 if turn else trusts[1] == 1
+    assert "patterns" in profile_of().model.arrays
+    assert not {"patterns", "level_means"} & profile_of(**options).model.arrays.keys()
 
 
 @pytest.mark.parametrize("place", [Place(3), Place(2, flipped=True)])
@@ -111,13 +101,3 @@ def test_every_feature_turns_with_the_band(place):
     rows, between = by_channel(features, 200, 6, 1000)
     before, after = (describe(features, each, 1000)[0][rows] for each in (window, window @ levels))
     assert after == pytest.approx(np.where(between[:, None], before @ couplings, before @ levels))
-
-
-def test_what_was_learnt_of_gentle_gestures_counts_for_little_on_a_busy_arm():
-    recognizer = Recognizer(profile_of())
-    calibrated, sizes = profile_of().model.arrays["sizes"], []
-    for signal in (scripted("rest 1s;" + ROUND * 2, gain=0.6), scripted("free 15s", gain=1.5)):
-        recognizer.feed(signal.samples)
-        sizes.append(np.mean(recognizer._detector._sizes / calibrated))
-    assert sizes[0] < 0.85
-    assert sizes[1] > (sizes[0] + 1) / 2

@@ -1,1 +1,1 @@
-"""Following how the band is worn today, from the wearer's own gestures. docs/following.md has the method."""
+"""Where the band sits today, and how each gesture has drifted. It judges no intent, and knows no lock."""

@@ -1,50 +1,34 @@
 """The ways in which a band can sit on the arm, compared with how it sat in calibration."""
 
+from functools import cache
+
 import numpy as np
-from numpy.typing import NDArray
 
 from emgctl.signal.filters import Array
 from emgctl.signal.ring import RING_CHANNELS, Place, shortest
 
 _STEP = 0.5  # channels
-_FINEST = 0.125
-_NEAR = 1.0
 
 
 class Places:
-    """Loose sensors have only the one place."""
+    """The first is the calibration's. Loose sensors have no other."""
 
     def __init__(self, n_channels: int) -> None:
-        self._n = n_channels
         self.ring = ring = n_channels >= RING_CHANNELS
         turns = np.arange(0, n_channels, _STEP).tolist() if ring else [0.0]
         self.all = [Place(turn, flipped) for flipped in (False, True)[: 1 + ring] for turn in turns]
-        self._turns, self._flips = (np.array(column) for column in zip(*self.all, strict=True))
-        self._offsets = shortest(self._turns - self._turns[:, None], n_channels)
-        self._near = (np.abs(self._offsets) <= _NEAR) & (self._flips == self._flips[:, None])
+        turned, flips = (np.array(column) for column in zip(*self.all, strict=True))
+        self.apart: Array = np.where(
+            flips == flips[:, None], np.abs(shortest(turned - turned[:, None], n_channels)), np.inf
+        )
+        """How many channels lie between each two places. No turn makes up for a flip."""
+        self._moves = np.zeros((len(self.all), 2, n_channels, 2, n_channels))
+        for moves, place in zip(self._moves, self.all, strict=True):
+            moves[0, :, 0], moves[1, :, 1] = place.moves(n_channels)
 
-    def patterns(self, anchors: Array) -> Array:
-        """(gestures, pattern) to (places, gestures, pattern)."""
-        n = self._n
-        moved = np.tile(anchors, (len(self.all), 1, 1))
-        for patterns, place in zip(moved, self.all, strict=True):
-            levels, couplings = place.moves(n)
-            patterns[:, :n], patterns[:, n:-1] = anchors[:, :n] @ levels, anchors[:, n:-1] @ couplings
-        return moved
+    def moved(self, patterns: Array) -> Array:
+        """(gestures, pattern) to (places, gestures, pattern). A pattern is each log level, and then each coupling."""
+        return patterns @ self._moves.reshape(len(self.all), patterns.shape[1], -1)
 
-    def prior(self, spread: float, anywhere: float) -> Array:
-        """Mostly within `spread` channels of the calibration's place."""
-        near = np.exp(-0.5 * (self._offsets[0] / spread) ** 2) * ~self._flips
-        prior: Array = (1 - anywhere) * near / near.sum() + anywhere / len(self.all)
-        return prior
 
-    def likeliest(self, belief: Array) -> tuple[Place, NDArray[np.bool_]]:
-        """The middle of the likeliest neighbourhood, and which places are in it."""
-        best = int((self._near @ belief + belief / 4).argmax())
-        there = belief * self._near[best]
-        turn = shortest(self._turns[best] + there @ self._offsets[best] / there.sum(), self._n)
-        return Place(round(float(turn) / _FINEST) * _FINEST, bool(self._flips[best])), self._near[best]
-
-    def nearest(self, place: Place) -> int:
-        distances = np.abs(shortest(self._turns - place.turn, self._n))
-        return int((distances + self._n * (self._flips != place.flipped)).argmin())
+places_of = cache(Places)

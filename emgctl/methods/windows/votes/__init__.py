@@ -1,0 +1,1 @@
+"""The papers' way: any classifier names each window, and the windows vote."""
