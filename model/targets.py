@@ -30,7 +30,8 @@ _MAYBE_DOUBLE_S = (1.15, 2.8)  # the longest gap and half of what may pass for a
 # taught one too whenever it is a little off.
 _WORK = np.array([4.0, 1.0, 1.0, 2.5, 1.5])
 _UNTAUGHT = {UNTAUGHT: np.array([0.15, 0.05, 0.1, 0.03, 1.5]), TWITCH: np.array([6.0, 0.3, 1.5, 1.0, 1.5])}
-_SCARCE = 0.12  # Few channels tell less, and must not answer that by never firing, or by guessing early.
+# Few channels tell less, and envelopes less still. They must not answer that by never firing, or by guessing early.
+_SCARCE, _SCARCE_ENVELOPE = 0.12, 0.06
 _LINGERING, _UNSEEN_S = 3.0, 0.6  # to hold on after the end
 _WRONG = 3.0  # Another gesture is worse than none.
 _MISNAMED = 0.3  # The network cannot mend a band that is not where it seems to be.
@@ -57,7 +58,7 @@ class _Marking:
         standing = dict(zip(NAMES, inputs[0, 0].tolist(), strict=True))
         self._widths = inputs[0, :, NAMES.index("width")].tolist()
         self._ring = round(standing["few"] ** -2) >= RING_CHANNELS
-        self._plenty = 1.0 if self._ring and standing["raw"] else _SCARCE
+        self._plenty = (1.0 if self._ring else _SCARCE) if standing["raw"] else _SCARCE_ENVELOPE
         scale = np.where(np.arange(len(OUTPUTS)) == HELD, 1.0, self._plenty)
         self._costs, self._held = np.tile(_WORK * scale, (*inputs.shape[:2], 1)), np.zeros(inputs.shape[:2])
         self._windows: list[tuple[int, int, int, int, float]] = []
