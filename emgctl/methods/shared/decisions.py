@@ -11,11 +11,12 @@ DEFAULT_THRESHOLD = 0.6
 _UPDATE_S = 0.05
 _SMOOTHING_S = 0.12
 
-# The network's log odds at which a gesture starts, at the least, the usual and the greatest sensitivity.
-START_BARS = (3.0, 0.0, -2.5)
+# Bars on the network's log odds. benchmarks/accuracy/bars.py shows what each trades.
+START_BAR = 0.0
 END_BAR = 0.0
-YIELD_BAR = -2.0
-END_S = 0.05
+YIELD_BAR = -2.0  # A held gesture gives way to another only below this.
+_STRICTEST, _MOST_EAGER = 3.0, -2.5  # what the ends of the sensitivity dial add to the first
+_END_S = 0.05
 
 
 def thresholds(gestures: Sequence[str], tuning: Tuning) -> list[float]:
@@ -77,8 +78,8 @@ class Decider(Holder):
 
     def retune(self, tuning: Tuning) -> None:
         super().retune(tuning)
-        strict, usual, eager = START_BARS
-        self._bar = usual + abs(dial := eagerness(tuning)) * ((eager if dial > 0 else strict) - usual)
+        dial = eagerness(tuning)
+        self._bar = START_BAR + abs(dial) * (_MOST_EAGER if dial > 0 else _STRICTEST)
         self._waiting: tuple[int, float] | None = None  # for the minimum hold: a gesture, and since when
 
     def step(
@@ -92,7 +93,7 @@ class Decider(Holder):
         """`starts` and `held` are the network's log odds."""
         events = []
         if (n := self.held) is not None:
-            events = self.hold(t, confidences[n], strengths[n], fading=max(held) < END_BAR, end_s=END_S)
+            events = self.hold(t, confidences[n], strengths[n], fading=max(held) < END_BAR, end_s=_END_S)
         if self._waiting and held[self._waiting[0]] < END_BAR:
             self._waiting = None
         if starts and (best := max(starts)) > self._bar:

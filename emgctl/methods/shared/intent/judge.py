@@ -9,9 +9,9 @@ from emgctl.methods.shared.intent.network import DELIBERATE, DOUBLED, HELD, MADE
 from emgctl.signal.filters import Array, Single
 from emgctl.signal.spans import COUPLING, NEWEST
 
-LOCK_BARS = {MADE: 1.0, DOUBLED: -1.0}  # log odds
-DELIBERATE_BAR = -3.0
-_LIFT = 1.0  # The network is trained to be wary. Following can afford less, since it weighs movements together.
+# Bars on the network's log odds. benchmarks/accuracy/bars.py shows what each trades.
+MADE_BAR, DOUBLED_BAR, DELIBERATE_BAR = 1.0, -1.0, -3.0
+TRUST_LIFT = 1.0  # The network is trained to be wary. Following can afford less, since it weighs movements together.
 _POSSIBLE = -6.0  # Below these log odds, nothing is being held.
 _FORGETS_S = 0.4  # how fast a pause makes what came before it count for less
 _SETTLES_S = 0.4  # The network may grow surer for so long, as it sees what follows a movement.
@@ -42,7 +42,8 @@ class Judge:
     """`lock` is the number of the lock gesture."""
 
     def __init__(self, n_gestures: int, lock: int | None, *, double: bool) -> None:
-        self._network, self._lock, self._lock_output = Network(n_gestures), lock, DOUBLED if double else MADE
+        self._network, self._lock = Network(n_gestures), lock
+        self._lock_output, self._lock_bar = (DOUBLED, DOUBLED_BAR) if double else (MADE, MADE_BAR)
         self._sums: Array | float = 0.0
         self._weight = self._told_weight = 0.0  # of all that is remembered, and of what a movement has already held
         self._active_at = self._made_at = self._lock_at = -math.inf
@@ -55,13 +56,13 @@ class Judge:
         if (odds := max(outputs[HELD])) > _POSSIBLE:
             self._take_in(t, _chance(odds), effort, np.concatenate((frame.ravel(), (confidence,), features)))
         made = lock = None
-        if self._lock is not None and outputs[self._lock_output][self._lock] > LOCK_BARS[self._lock_output]:
+        if self._lock is not None and outputs[self._lock_output][self._lock] > self._lock_bar:
             if t - self._lock_at > _SETTLES_S and self._weight:
                 lock, self._made = self._movement(t, frame, math.inf), None
             self._lock_at = t
         if (odds := outputs[DELIBERATE][0]) > DELIBERATE_BAR:
             if self._made:
-                self._made = self._made._replace(trust=max(self._made.trust, _chance(odds + _LIFT)))
+                self._made = self._made._replace(trust=max(self._made.trust, _chance(odds + TRUST_LIFT)))
             elif self._weight > 2 * self._told_weight and t - self._made_at > 2 * _SETTLES_S:
                 self._made = self._movement(t, frame, odds)
         if self._made and t - self._made_at >= _SETTLES_S:
@@ -77,7 +78,7 @@ class Judge:
     def _movement(self, t: float, like: Array, odds: float) -> Movement:
         self._made_at, self._told_weight = t, self._weight
         frame, (confidence,), features = np.split(np.divide(self._sums, self._weight), [like.size, like.size + 1])
-        return Movement(frame.reshape(like.shape), confidence, features, _chance(odds + _LIFT))
+        return Movement(frame.reshape(like.shape), confidence, features, _chance(odds + TRUST_LIFT))
 
 
 def _chance(odds: float) -> float:
