@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
@@ -16,28 +17,32 @@ from emgctl.app.runtime import Runtime
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
 from emgctl.bus import Bus
 from emgctl.errors import EmgctlError
+from emgctl.events import FREE
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.review import surprises
-from emgctl.recognition.recognizer import Recognizer, next_decision_t
+from emgctl.recognition.recognizer import Recognizer, band_place, can_succeed, next_decision_t, take_over
 from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.registry import BUILT_IN, NOT_DEVICES, open_source
 from emgctl.storage.home import remember, source_to_keep, usual_source
 
 if TYPE_CHECKING:
-    from collections.abc import Collection
+    from collections.abc import Callable, Collection
     from pathlib import Path
 
     from emgctl.app.desktop import Desktop
     from emgctl.app.history import HistoryKeeper
     from emgctl.app.pipeline import Pipeline
+    from emgctl.app.teacher import Outcome, Teacher
     from emgctl.events import Event, Samples
     from emgctl.mapping.calls import ActionCall
     from emgctl.mapping.model import Binding, Mapping
     from emgctl.options import Tuning
     from emgctl.sources.base import Source
+    from emgctl.storage.lessons import Learnt, Lesson
     from emgctl.storage.profile import Profile
 
 _RETRY_S = 1.0
+_TAKE_OVER_S = 3.0  # how long an offer waits to hear that no gesture is held
 
 
 class StoppedWaitingError(Exception):
@@ -47,7 +52,8 @@ class StoppedWaitingError(Exception):
 class Observer:
     """How a front end hears about a run. It overrides what it shows.
 
-    `problem` is called on any thread. The rest are called on the engine's, where waiting would keep a key down.
+    `problem`, `taught` and `outdated` are called on any thread. The rest are called on the engine's, where waiting
+    would keep a key down.
     """
 
     def event(self, event: Event) -> None:
@@ -64,6 +70,22 @@ class Observer:
 
     def reloaded(self, mapping: Mapping) -> None:
         """The mapping's file was saved, and this is now in force."""
+
+    def corrected(self, engine: Engine, find: Callable[[], Lesson]) -> None:
+        """The user has said what a movement was, by the hotkey or an action. `find` waits for its entry."""
+        engine.learn(find)
+
+    def taught(self, outcome: Outcome) -> None:
+        """What `Engine.learn` has come to."""
+        if isinstance(outcome, EmgctlError):
+            self.problem(str(outcome))
+
+    def relearnt(self, profile: Profile) -> None:
+        """The run has taken up this profile, which has other corrections."""
+
+    def outdated(self) -> None:
+        """The profile's file has changed in more than its corrections, so the run cannot take it up."""
+        self.problem("the profile has changed too much for this run to take it up. Start it again to use it.")
 
     def block(self, samples: Samples) -> None:
         """These samples have been recognised. While none come, it is an empty block."""
@@ -110,7 +132,10 @@ class Engine:
         self._stopped = False
         self._history: HistoryKeeper | None = None
         self._exits = ExitStack()
-        self._remote = Remote(self._about, self.stop)
+        self._remote = Remote(self._about, self.stop, self._offered)
+        self._teacher: Teacher | None = None
+        self._successor: tuple[Profile, Recognizer, threading.Event] | None = None
+        self._offering = threading.Lock()
         self._controls = None if mapping is None else self._controls_for(mapping)
         self.lock = lock_in_force(profile, self.mapping)  # A reload does not change it.
         self._runtime = self._runtime_on(opened) if opened else None
@@ -177,7 +202,7 @@ class Engine:
     def run(self) -> None:
         """Run until the source ends or `stop` is called."""
         if not self._stopped:
-            with self._desktop.serving(self._entered) if self._desktop else nullcontext():
+            with self._desktop.serving(self._entered, self.correct) if self._desktop else nullcontext():
                 self._entered.run()
 
     def stop(self) -> None:
@@ -195,6 +220,47 @@ class Engine:
         """Put this in the place of the settings' tuning. Call it on the engine's thread."""
         self.pipeline.retune(tuning_in_force(self.profile, self.mapping, tuning))
         self._entered.overrides = tuning
+
+    def correct(self, meant: str = FREE, *, skip: int = 0) -> None:
+        """Say that the last gesture was nothing, or the last movement `meant`. Call it on the engine's thread.
+
+        `skip` passes over that many starts, which were the way of saying so.
+        """
+        from emgctl.app.teacher import latest_lesson  # Few runs need it, and start-up is timed.
+
+        recent = self._history.recent if self._history else None
+        self._observer.corrected(self, partial(latest_lesson, self.profile, recent, meant, skip))
+
+    def learn(self, find: Callable[[], Lesson]) -> None:
+        """Teach the profile's file in the background, and take it up."""
+        from emgctl.app.teacher import Teacher, learn_apart
+
+        def job() -> Learnt:
+            lesson = find()
+            assert self.profile.path  # Without one, no history is kept.
+            learnt = learn_apart(self.profile.path, lesson)
+            self.take_up()
+            return learnt
+
+        self._teacher = self._teacher or Teacher(self._observer.taught)
+        self._teacher.begin(job)
+
+    def take_up(self, profile: Profile | None = None) -> str:
+        """Go on with this profile, or its file as it is now. Call it on any thread but the engine's.
+
+        Returns "taken", "waiting" while a gesture is held or the run has yet to begin, or "outdated".
+        """
+        with self._offering:
+            coming, _, taken = self._successor or (self.profile, None, None)
+            if not profile and coming.path:
+                profile = type(coming).load(coming.path)
+                profile = None if profile.revision.packed == coming.revision.packed else profile
+            if profile and not can_succeed(profile, coming):
+                self._observer.outdated()
+                return "outdated"
+            if profile:
+                self._successor = profile, Recognizer(profile, lock=self.lock), (taken := threading.Event())
+        return "waiting" if taken and not taken.wait(_TAKE_OVER_S) else "taken"
 
     def withhold(self, actions: frozenset[str]) -> None:
         """Report these actions, and do not send them. Call it on the engine's thread."""
@@ -223,6 +289,25 @@ class Engine:
             "profile": self.profile.path.stem if self.profile.path else "",
             "dry_run": self._settings.dry_run,
         }
+
+    def _offered(self, path: str) -> str:
+        if not self.profile.path or str(self.profile.path.resolve()) != path:
+            return ""
+        try:
+            return self.take_up()
+        except (EmgctlError, OSError) as error:
+            self._observer.problem(f"{error}\nThe run goes on with the profile as it was.")
+            return "outdated"
+
+    def _take_over(self) -> None:
+        if self._offering.acquire(blocking=False):  # A newer one may be on its way.
+            try:
+                if self._successor and take_over(self.recognizer, self._successor[1]):
+                    (self.profile, _, taken), self._successor = self._successor, None
+                    self._observer.relearnt(self.profile)
+                    taken.set()
+            finally:
+                self._offering.release()
 
     def _plugins(self) -> Bus:
         self._bus = self._bus or Bus.discover(self._observer.problem)
@@ -316,11 +401,14 @@ class Engine:
         from emgctl.app.history import HistoryKeeper  # Not every run keeps one, and start-up is timed.
 
         stream, channels = self.source.stream, self._settings.channels
-        return HistoryKeeper(self.profile.path, stream, channels, self.lock, self._observer.problem)
+        profile, place, problem = self.profile, partial(band_place, self.recognizer), self._observer.problem
+        return HistoryKeeper(profile.path, stream, channels, self.lock, problem, place=place, aligned=profile.aligned)
 
     def _on_block(self, samples: Samples) -> None:
         if self._history:
             self._history.block(samples)
+        if self._successor:
+            self._take_over()
         self._observer.block(samples)
         self._observer.after_block(self)
 

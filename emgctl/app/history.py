@@ -18,14 +18,17 @@ from emgctl.events import Event, Samples, Stream
 from emgctl.mapping.model import Binding
 from emgctl.mapping.wording import what_it_does
 from emgctl.options import LockRule
+from emgctl.signal.ring import Place
 from emgctl.storage import history
 from emgctl.storage.history import Clip, Entry, EntryType
+from emgctl.storage.profile import Placement
 
 _BEFORE_S = 3.0  # room for some rest, and for the whole of a movement that is reported only as it ends
 _BEFORE_PATTERN_S = 5.0  # An unlock by a pattern of presses takes longer.
 _AFTER_S = 1.5  # from the end, by which a binding that waits for a double or a pause has fired
 _LONGEST_S = 6.0  # from the start of a gesture that is held
 _LAST_WRITE_S = 15.0
+_MOST_RECENT = 32
 _TYPES: dict[str, EntryType] = {"start": "start", "unlock": "unlock", "rejected": "miss"}
 
 
@@ -37,13 +40,14 @@ class _Pending:
     first_t: float
     last_t: float
     end_t: float | None  # None while the gesture lasts
+    place: Place
 
 
 class HistoryKeeper:
     """Hears a run on its thread, where it only makes notes. Leaving waits until they are written.
 
     While the lock is closed the user may be typing, so only tries at the lock are kept, and no other entry's signal
-    reaches into that time.
+    reaches into that time. `place` says where the band sits just now, and `aligned` is the profile's.
     """
 
     def __init__(
@@ -53,7 +57,12 @@ class HistoryKeeper:
         channels: Sequence[int] | None,
         lock: LockRule,
         on_problem: Callable[[str], None],
+        *,
+        place: Callable[[], Place] = Place,
+        aligned: Placement | None = None,
     ) -> None:
+        self._place, self._aligned = place, aligned
+        self._recent: deque[Entry] = deque(maxlen=_MOST_RECENT)
         self._profile, self._stream, self._lock, self._on_problem = profile, stream, lock, on_problem
         self._channels = tuple(channels) if channels else None
         self._locked = lock.gesture is not None
@@ -109,6 +118,11 @@ class HistoryKeeper:
                 each.entry = replace(each.entry, did=did, sent=sent)
                 return
 
+    @property
+    def recent(self) -> list[Entry]:
+        """This run's last entries, oldest first. They have no id, and may not have been written yet."""
+        return list(self._recent)
+
     def block(self, samples: Samples) -> None:
         """The samples behind the events that were heard last."""
         if not len(samples):
@@ -126,7 +140,9 @@ class HistoryKeeper:
     def _begin(self, event: Event, mapping: str, first_t: float, after_s: float) -> None:
         kind = _TYPES[event.type]
         entry = Entry(time.time(), kind, event.gesture, event.confidence, event.reason, mapping=mapping, t=event.t)
-        self._pending.append(_Pending(entry, first_t, event.t + after_s, None if kind == "start" else event.t))
+        end_t = None if kind == "start" else event.t
+        self._pending.append(_Pending(entry, first_t, event.t + after_s, end_t, self._place()))
+        self._recent.append(entry)
 
     def _hand_over(self, now_t: float) -> None:
         """In order, so that ids follow the time."""
@@ -159,4 +175,4 @@ class HistoryKeeper:
         samples = samples[first:end]
         end_t = pending.last_t if pending.end_t is None else pending.end_t
         at, until = (max(0, min(row(t) - first, len(samples) - 1)) for t in (pending.entry.t, end_t))
-        return Clip(samples, self._stream, at, until, self._channels)
+        return Clip(samples, self._stream, at, until, self._channels, pending.place, self._aligned)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import threading
 import time
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from emgctl.errors import EmgctlError
 from emgctl.sources.registry import NOT_DEVICES
-from emgctl.system.runs import Answer, Request, answering, ask_runs
+from emgctl.system.runs import OFFER, Answer, Request, answering, ask_runs
 
 if TYPE_CHECKING:
     from emgctl.app.runtime import Runtime
@@ -22,9 +23,13 @@ _START_S = 20.0  # how long a change of the lock waits for a run that is startin
 
 
 class Remote:
-    """Answers requests for as long as `listening` lasts. `about` gives the facts that the runtime does not know."""
+    """Answers requests for as long as `listening` lasts. `about` gives the facts that the runtime does not know.
 
-    def __init__(self, about: Callable[[], Answer], stop: Callable[[], None]) -> None:
+    `offer` is given the path of a profile that has been corrected, and says what became of it.
+    """
+
+    def __init__(self, about: Callable[[], Answer], stop: Callable[[], None], offer: Callable[[str], str]) -> None:
+        self._offer = offer
         self.runtime: Runtime | None = None  # None while the run is starting
         self._about = about
         self._stop = stop
@@ -44,6 +49,8 @@ class Remote:
     def _answer(self, request: Request) -> Answer:
         """The state once the request has taken effect."""
         runtime = self.runtime
+        if request.word.startswith(OFFER):
+            return {"offer": self._offer(json.loads(request.word.removeprefix(OFFER)))}
         if request.word == "stop":
             self._stop()
             self._wait_until(lambda: False, request)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emgctl.calibration.choices import Choices
+from emgctl.storage.lessons import Undo
 
 
 class Quick:
@@ -73,6 +74,18 @@ class DropGesture:
 @dataclass(frozen=True)
 class KeepFollowed(Quick):
     """Make what the run has learnt about this arm a profile of the user's own."""
+
+
+@dataclass(frozen=True)
+class Teach(Quick):
+    """Say what entries of the history really were: by id, a gesture or FREE for nothing. `Taught` is the answer."""
+
+    entries: Mapping[int, str]
+
+
+@dataclass(frozen=True)
+class Unteach(Quick):
+    undo: Undo
 
 
 @dataclass(frozen=True)
@@ -183,8 +196,10 @@ class AddPractice:
 
 SensorCommand = FindDevices | Connect | Disconnect | CarryOn | Simulate
 ProfileCommand = UseProfile | UndoProfileChange | DropGesture | KeepFollowed
+TeachCommand = Teach | Unteach
 MappingCommand = UseMapping | MappingSaved | UseForPrograms
 RunCommand = Attend | SetOutput | ToggleLock | SetThreshold | SetOffLevel | ShowEffort
 CueCommand = Calibrate | ResumeCalibration | Sync | RedoGesture | Practise | AddPractice | FindRange | PlayTargets
-Command = Cancel | Confirm | TakeBack | SensorCommand | ProfileCommand | MappingCommand | RunCommand | CueCommand
+PlainCommand = Cancel | Confirm | TakeBack
+Command = PlainCommand | SensorCommand | ProfileCommand | TeachCommand | MappingCommand | RunCommand | CueCommand
 Send = Callable[[Command], None]

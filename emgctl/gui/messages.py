@@ -21,6 +21,8 @@ from emgctl.mapping.wording import what_it_does
 from emgctl.methods.contract import SwitchLevels
 from emgctl.options import LockRule
 from emgctl.signal.filters import Array
+from emgctl.storage.lessons import Undo
+from emgctl.storage.profile_data import Correction
 
 Task = Literal["", "calibration", "practice", "range", "targets"]
 
@@ -47,6 +49,7 @@ class ProfileInfo:
     built_in: bool = False
     has_recordings: bool = True  # Syncing and redoing need them.
     lock: LockRule = field(default_factory=LockRule)
+    corrections: tuple[Correction, ...] = ()
 
     @property
     def efforts(self) -> set[str]:
@@ -127,6 +130,7 @@ class State:
     withheld: frozenset[str] = frozenset()  # the actions that are only shown, because the window has the focus
     task: Task = ""  # what cues are being shown for
     busy: str = ""  # what is being waited for
+    learning: int = 0  # how many lessons are being learnt in the background
     built_in_fits: bool = False  # the built-in profile can read this sensor
     resumable: bool = False
     check_failed: bool = False  # the signal check stopped the last calibration
@@ -221,6 +225,14 @@ class ProfileChanged:
 
 
 @dataclass(frozen=True)
+class Taught:
+    """A lesson has been learnt, or refused with a warning."""
+
+    finding: Finding
+    undo: Undo | None = None
+
+
+@dataclass(frozen=True)
 class Settled:
     """What the next window should carry on with. A change that is on trial is not in it."""
 
@@ -230,5 +242,6 @@ class Settled:
 
 
 Cued = Prompt | Score | RangeFound | Aim | TargetScore
-Message = State | Block | Reading | EffortNow | Event | Fired | Cued | Devices | Finding | ProfileChanged | Settled
+Notice = Finding | ProfileChanged | Taught
+Message = State | Block | Reading | EffortNow | Event | Fired | Cued | Devices | Notice | Settled
 Post = Callable[[Message], None]

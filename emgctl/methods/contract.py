@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar, runtime_checkable
 
 from emgctl.errors import EmgctlError
 from emgctl.events import Event, Stream
 from emgctl.methods.shared.decisions import thresholds
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array
+from emgctl.signal.ring import Place
 from emgctl.signal.spans import Conditioning
 from emgctl.storage.profile import Model
 from emgctl.storage.recording import Recording
@@ -71,6 +72,13 @@ class Following(Protocol):
     def followed(self, columns: tuple[int, ...]) -> Model | None:
         """A model of today's wearing, or None if nothing has been learnt."""
 
+    @property
+    def place(self) -> Place:
+        """Where the band is believed to sit."""
+
+    def inherit(self, old: Self) -> None:
+        """Go on from a detector of the same calibration with other corrections, which is not used again."""
+
 
 @dataclass(frozen=True)
 class Job:
@@ -84,6 +92,7 @@ class Job:
     gestures: tuple[str, ...]
     realigned: bool = False  # some of the recordings were made with the band worn differently
     memo: dict[Hashable, Any] = field(default_factory=dict)  # shared by the jobs that differ only in their labels
+    corrections: Sequence[Recording] = ()  # for a method that `weighs_corrections`; only their movements are labelled
 
     @property
     def columns(self) -> tuple[int, ...]:
@@ -107,6 +116,8 @@ class Method(ABC, Generic[RecipeT]):
     """The values of the recipe's `classifier` that `--method` and `compare` offer by name."""
     learns_from_one_cue: ClassVar[bool] = False
     """If not, a sync of loose sensors also fits it on the old trials, moved to look like the new."""
+    weighs_corrections: ClassVar[bool] = False
+    """If not, the user's corrections come among the job's recordings."""
     needs_free: ClassVar[bool] = True
     """Whether a calibration with no everyday movement deserves a warning."""
     has_estimator: ClassVar[bool] = True

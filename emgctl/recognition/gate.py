@@ -24,6 +24,11 @@ class Gate:
         self._spent = False  # the lock gesture under way began as a command, so it must not unlock
         self._pattern = PatternSpotter(rule.pattern, rule.long_s, rule.gap_s)
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether no gesture is out, or about to be."""
+        return not (self._open or self._waiting)
+
     def step(self, t: float, step: Step, suspect: Callable[[], bool]) -> list[Event]:
         """While the signal is `suspect`, new gestures wait until it has proved good or bad."""
         toggle = step.toggle and not self._spent

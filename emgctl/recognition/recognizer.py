@@ -1,5 +1,6 @@
 """Samples in, events out: the one pipeline behind live use, replay and evaluation."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -17,11 +18,13 @@ from emgctl.recognition.channels import match_profile
 from emgctl.recognition.gate import Gate
 from emgctl.signal.filters import Array, Hops
 from emgctl.signal.health import GOOD, REMEDIES, Condition, HealthMonitor
+from emgctl.signal.ring import Place
 from emgctl.storage.archive import damaged
 from emgctl.storage.profile import Profile
 from emgctl.storage.profile_data import Revision
 
 _BATCH_HOPS = 128  # Bounds the memory that a long block needs.
+_LEAD_IN_S = 1.5  # what a detector hears again before it takes over, so that it is not deaf at first
 _MISFITS = (LookupError, ValueError, TypeError, ArithmeticError)  # what a profile with senseless arrays raises
 
 
@@ -69,6 +72,8 @@ class Recognizer:
         self._fault: Condition | None = None
         self._lifted: Condition | None = None  # It stops nothing.
         self._n_fed = self._n_judged = 0
+        self._lead_in_hops = max(1, round(_LEAD_IN_S * profile.stream.rate / model.hop))
+        self._heard: deque[tuple[Array, list[float]]] = deque(maxlen=self._lead_in_hops)  # hops, and their times
 
     @property
     def locked(self) -> bool:
@@ -156,7 +161,8 @@ class Recognizer:
             if condition is not GOOD or self._fault:
                 events += self._note(times[0], condition)
             if condition is GOOD:
-                for n, step in enumerate(self._detector.steps(hops[first:end], times)):
+                self._heard.append((good := hops[first:end], times))
+                for n, step in enumerate(self._detector.steps(good, times)):
                     events += map(
                         self._located, self._gate.step(times[n], step, partial(self._health.suspect, first + n))
                     )
@@ -175,6 +181,7 @@ class Recognizer:
         if condition.bad and self._fault is None:
             self._fault, self._lifted = condition, None
             self._detector.restart()
+            self._heard.clear()
             signal = Event(t, "signal", state=condition.state, channel=self._channel_number(condition))
             return [signal, *self._gate.signal_lost(t)]
         if not condition.bad and self._fault is not None:
@@ -225,6 +232,41 @@ def switch_levels(recognizer: Recognizer) -> SwitchLevels | None:
     """The levels of a profile that is a switch, with `channel` as the signal's own column. Not public."""
     levels: SwitchLevels | None = getattr(recognizer._detector, "switch_levels", None)
     return levels and levels._replace(channel=int(recognizer._columns[levels.channel]))
+
+
+def band_place(recognizer: Recognizer) -> Place:
+    """Where the band is believed to sit, compared with the profile's calibration. Not public."""
+    return recognizer._detector.place if isinstance(recognizer._detector, Following) else Place()
+
+
+def can_succeed(new: Profile, old: Profile) -> bool:
+    """Whether a run could go on with `new`: it reads the same signal as it was worn then, for the same gestures."""
+
+    def facts(profile: Profile) -> object:
+        cued = [(kept.name, kept.placement) for kept in profile.calibrations if not kept.correction]
+        model = profile.model
+        return profile.stream, profile.method, model.gestures, model.values, model.columns, model.hop, cued
+
+    return facts(new) == facts(old)
+
+
+def take_over(recognizer: Recognizer, successor: Recognizer) -> bool:
+    """Go on with the profile of an unused `successor` that `can_succeed`. False while a gesture is held: try again.
+
+    The time, the lock, the signal's health and what has been followed all stay. Not public.
+    """
+    if not recognizer._gate.is_idle:
+        return False
+    old, new = recognizer._detector, successor._detector
+    new.retune(recognizer._tuning)
+    if heard := recognizer._heard:
+        hops, times = np.concatenate([hops for hops, _ in heard]), [t for _, times in heard for t in times]
+        list(new.steps(hops[-recognizer._lead_in_hops :], times[-recognizer._lead_in_hops :]))
+    if isinstance(new, Following) and isinstance(old, Following):
+        new.inherit(old)
+        new.watch_lock(lambda: recognizer._gate.locked)
+    recognizer._profile, recognizer._detector = successor._profile, new
+    return True
 
 
 def next_decision_t(recognizer: Recognizer) -> float:

@@ -19,7 +19,7 @@ from emgctl.events import Stream
 from emgctl.options import LockRule, Tuning
 from emgctl.readers.failures import enough_memory, lacks_memory, out_of_memory
 from emgctl.readers.npy import unpack_array
-from emgctl.storage.profile_data import Calibration, Model, Placement, ProfileData, Revision
+from emgctl.storage.profile_data import Calibration, Correction, Model, Placement, ProfileData, Revision
 
 AnyProfile = TypeVar("AnyProfile", bound=ProfileData)
 
@@ -56,6 +56,7 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
         "recordings": [
             {"file": f"recordings/{n}.csv", "name": kept.name, "wearing": kept.placement._asdict(), "sync": kept.sync}
             | ({"loose": True} if kept.loose else {})
+            | ({"correction": kept.correction._asdict()} if kept.correction else {})
             for n, kept in enumerate(profile.calibrations, 1)
         ],
     }
@@ -164,7 +165,15 @@ def _calibration(entry: Mapping[str, Any], archive: zipfile.ZipFile, path: Path)
     if not all(map(math.isfinite, (placement.turn, *placement.gains))):
         raise ValueError("a recording's alignment is not a number")
     read = partial(_read_member, archive, archive.getinfo(entry["file"]), path)
-    return Calibration(str(entry["name"]), read, placement, bool(entry["sync"]), bool(entry.get("loose")))
+    correction = _correction(entry["correction"]) if "correction" in entry else None
+    return Calibration(str(entry["name"]), read, placement, bool(entry["sync"]), bool(entry.get("loose")), correction)
+
+
+def _correction(stored: Mapping[str, Any]) -> Correction:
+    if stored["entry"] is None:
+        return Correction(str(stored["meant"]), float(stored["taught_at"]))
+    number, time = stored["entry"]
+    return Correction(str(stored["meant"]), float(stored["taught_at"]), (int(number), float(time)))
 
 
 def _read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, path: Path) -> bytes:

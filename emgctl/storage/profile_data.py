@@ -34,6 +34,14 @@ class Placement(NamedTuple):
     gains: tuple[float, ...] = ()  # for each muscle channel, after the turn; empty for no change
 
 
+class Correction(NamedTuple):
+    """What the user said of a piece of signal. Its recording labels the movement, and nothing round it."""
+
+    meant: str  # a gesture, or FREE for nothing
+    taught_at: float  # in seconds since 1970, and the same for all that were taught together
+    entry: tuple[int, float] | None = None  # its id and time in the history; None for an activity
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration:
     """A stored recording, kept as it was recorded. It is parsed only when something refits."""
@@ -43,6 +51,7 @@ class Calibration:
     placement: Placement = field(default_factory=Placement)
     sync: bool = False  # a short sample for realigning, which the next such sample replaces
     loose: bool = False  # such a sample of every gesture, which overrules how they look in earlier recordings
+    correction: Correction | None = None  # It then says nothing of rest, the filters or how the band sits.
 
     @classmethod
     def of(cls, recording: Recording, *, sync: bool = False, loose: bool = False) -> Calibration:
@@ -88,6 +97,15 @@ class ProfileData:
     @property
     def values(self) -> tuple[str, ...]:
         return self.model.values
+
+    @property
+    def corrections(self) -> tuple[Correction, ...]:
+        return tuple(kept.correction for kept in self.calibrations if kept.correction)
+
+    @property
+    def aligned(self) -> Placement:
+        """How far syncing has moved the model from its first recording."""
+        return self.calibrations[0].placement if self.calibrations else Placement()
 
     @property
     def channels_in_use(self) -> tuple[str, ...]:

@@ -40,6 +40,7 @@ class Hotkey(NamedTuple):
 
 LOCK_KEY = Hotkey.parse("ctrl+alt+shift+l")
 STOP_KEY = Hotkey.parse("ctrl+alt+shift+x")
+WRONG_KEY = Hotkey.parse("ctrl+alt+shift+w")
 
 
 class Hotkeys:

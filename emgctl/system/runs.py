@@ -29,7 +29,9 @@ else:
 
 Answer = dict[str, Any]
 FORBIDDEN = "forbidden"  # the state, and all the answer, of a run that we may not ask
+OFFER = "profile "  # and its path: the file has been corrected, so go on with it
 
+_OFFER_S = 20.0
 _REQUEST_S = 5.0
 _RETRY_S = 0.05
 _BUSY_MS = 3000
@@ -126,6 +128,15 @@ def ask_runs(request: str, patience_s: float, process: int | None = None) -> dic
             in_time = connection.poll(max(0.0, deadline - time.monotonic()))
             answers[name] = json.loads(connection.recv_bytes(_LONGEST_MESSAGE)) if in_time else None
     return answers
+
+
+def offer_profile(path: Path) -> list[str]:
+    """Have the runs that use this profile take up its file. For each of them: "taken", "waiting" or "outdated"."""
+    try:
+        answers = ask_runs(OFFER + json.dumps(str(path.resolve())), _OFFER_S)
+    except (OSError, EmgctlError):  # No run could be listening either.
+        return []
+    return [answer["offer"] for answer in answers.values() if answer and answer.get("offer")]
 
 
 def _connect(entry: Path) -> Any:

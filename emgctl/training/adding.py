@@ -14,7 +14,7 @@ from emgctl.storage.recording import Recording
 from emgctl.training.alignment import Alignment, align, gesture_patterns
 from emgctl.training.fit import fitted
 from emgctl.training.placement import as_worn_now, composed
-from emgctl.training.preparing import check_alike, find_gestures, is_dead, without_gaps
+from emgctl.training.preparing import apart, check_alike, find_gestures, is_dead, without_gaps
 
 
 def add(profile: Profile, recordings: Sequence[Recording]) -> Profile:
@@ -57,7 +57,7 @@ def find_alignment(
 ) -> Alignment | None:
     """How the band sits in `new`, or None if they share too few gestures with the profile to tell."""
     emg = profile.stream.emg
-    worn = as_worn_now([without_gaps(r) for r in old], profile)
+    worn, old = apart(profile, as_worn_now([without_gaps(r) for r in old], profile))[0], apart(profile, old)[0]
     new = [without_gaps(recording) for recording in new]
     before, now = (gesture_patterns([recording.columns(emg) for recording in group]) for group in (worn, new))
     usable = [n for n, column in enumerate(emg) if not any(is_dead(r, column) for r in (*old, *new))]

@@ -14,7 +14,7 @@ from emgctl.storage.recording import Recording
 from emgctl.training.health_limits import find_health_limits
 from emgctl.training.held_out import held_out_report
 from emgctl.training.placement import as_worn_now
-from emgctl.training.preparing import check_alike, find_gestures, in_one_order, live_columns, without_gaps
+from emgctl.training.preparing import apart, check_alike, find_gestures, in_one_order, live_columns, without_gaps
 
 
 def train(
@@ -56,6 +56,8 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     check_alike(recordings)
     recorded = [without_gaps(replace(recording, stream=profile.stream)) for recording in recordings]
     recordings = as_worn_now(recorded, profile)
+    recorded, (recordings, corrections) = apart(profile, recorded)[0], apart(profile, recordings)
+    profile = replace(profile, calibrations=_still_labelled(profile.calibrations, corrections))
     realigned = any(kept.placement.turn or kept.placement.flipped for kept in profile.calibrations)
     gestures = find_gestures(recordings)
     profile = replace(profile, lock=profile.lock.among(gestures))
@@ -74,7 +76,10 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     memo: dict[Hashable, Any] = {}
 
     def fit(recordings: Sequence[Recording]) -> Model:
-        job = Job([recording.columns(columns) for recording in recordings], gestures, realigned, memo)
+        own, told = ([recording.columns(columns) for recording in group] for group in (recordings, corrections))
+        if not method.weighs_corrections:
+            own, told = own + told, []
+        job = Job(own, gestures, realigned, memo, told)
         return replace(method.fit(recipe, job), columns=columns)
 
     model = fit(recordings)
@@ -89,3 +94,14 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     if not method.needs_free:
         figures["needs_free"] = False
     return replace(profile, report={**figures, "left_out": left_out, "warnings": warnings})
+
+
+def _still_labelled(calibrations: Sequence[Calibration], corrections: Sequence[Recording]) -> tuple[Calibration, ...]:
+    """A correction follows its label, which changes when its gesture is renamed, and goes when that is dropped."""
+    kept, recordings = [], iter(corrections)
+    for each in calibrations:
+        if not each.correction:
+            kept.append(each)
+        elif meant := next((run.label for run in next(recordings).runs() if run.label), None):
+            kept.append(replace(each, correction=each.correction._replace(meant=meant)))
+    return tuple(kept)

@@ -10,7 +10,7 @@ from emgctl.events import REST
 from emgctl.methods.registry import find_method
 from emgctl.methods.shared.conditioning import find_conditioning
 from emgctl.signal.filters import Array
-from emgctl.signal.ring import turned
+from emgctl.signal.ring import Place, turned
 from emgctl.storage.profile import Placement, Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.levels import ZERO_PERCENTILE, log_levels, swings_of
@@ -26,6 +26,18 @@ def composed(first: Placement, then: Placement) -> Placement:
         gains = gains + turned(np.log(first.gains), then.turn, then.flipped)
     turn = then.turn + (-first.turn if then.flipped else first.turn)
     return Placement(turn % len(gains), first.flipped != then.flipped, tuple(np.exp(gains).tolist()))
+
+
+def undone(placement: Placement, n_channels: int) -> Placement:
+    """The way back."""
+    back = Place(placement.turn, placement.flipped).undone()
+    return Placement(*back, tuple(np.exp(-turned(np.log(placement.gains or (1.0,) * n_channels), *back)).tolist()))
+
+
+def put_back(recording: Recording, place: Place, *, envelope: bool) -> Array:
+    """The finite samples of a band that sat at `place`, as they would have been at the calibration's."""
+    offsets = np.percentile(recording.samples, ZERO_PERCENTILE if envelope else 50, axis=0)
+    return np.asarray(offsets + _moved(recording, Placement(*place.undone()), envelope, None))
 
 
 def as_worn_now(recordings: Sequence[Recording], profile: Profile) -> list[Recording]:

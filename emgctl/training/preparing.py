@@ -9,6 +9,7 @@ from emgctl.errors import EmgctlError, listed
 from emgctl.events import FREE, REST, Stream, is_motion
 from emgctl.recognition.channels import RATE_TOLERANCE, match_muscles
 from emgctl.signal.health import BRIDGED_S, LARGEST, fill_gaps
+from emgctl.storage.profile import Profile
 from emgctl.storage.reader import warn
 from emgctl.storage.recording import Recording
 
@@ -33,6 +34,12 @@ def _ordered_like(ours: Stream, recording: Recording) -> Recording:
     columns |= {n: motion[ours.channels[n]] if same_motion else theirs.motion[k] for k, n in enumerate(ours.motion)}
     samples = recording.samples[:, [columns[n] for n in range(len(ours.channels))]]
     return replace(recording, samples=samples, stream=replace(ours, rate=theirs.rate))
+
+
+def apart(profile: Profile, recordings: Sequence[Recording]) -> tuple[list[Recording], list[Recording]]:
+    """One for each of the profile's calibrations, parted into those that were cued and the corrections."""
+    pairs = list(zip(profile.calibrations, recordings, strict=True))
+    return [own for kept, own in pairs if not kept.correction], [own for kept, own in pairs if kept.correction]
 
 
 def check_alike(recordings: Sequence[Recording]) -> None:

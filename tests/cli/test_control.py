@@ -112,7 +112,7 @@ def test_what_a_held_up_run_did_not_answer_has_no_effect_later(profile):
 def test_a_run_that_waits_for_its_sensor_says_so(monkeypatch, capsys):
     monkeypatch.setattr(remote, "_START_S", 0.05)
     about = {"mapping": "", "layer": "", "source": "myo", "profile": "", "dry_run": False}
-    with remote.Remote(lambda: about, pytest.fail).listening(pytest.fail):
+    with remote.Remote(lambda: about, pytest.fail, pytest.fail).listening(pytest.fail):
         assert main(["unlock"]) == 1
     assert "is still starting" in capsys.readouterr().err
 

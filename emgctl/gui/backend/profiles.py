@@ -1,6 +1,7 @@
 """The profile in use, and every change to it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from emgctl.calibration import guide
@@ -13,7 +14,7 @@ from emgctl.gui.backend.summaries import profile_info
 from emgctl.gui.commands import UseProfile
 from emgctl.gui.messages import Devices, ProfileChanged
 from emgctl.options import LockRule, Tuning
-from emgctl.recognition.recognizer import Recognizer
+from emgctl.recognition.recognizer import Recognizer, can_succeed
 from emgctl.simulation.arm import Arm
 from emgctl.storage.home import BUILT_IN, last_source, profile_path, remember
 from emgctl.storage.profile import Profile
@@ -26,7 +27,9 @@ class Profiles:
     def __init__(self, session: Session, mappings: Mappings) -> None:
         self.profile: Profile | None = None
         self.dragged = Tuning()  # thresholds and an off level; while the window is open they overrule the mapping's
+        self.unsaved: Profile | None = None  # what teaching has made of a profile with no file
         self._session, self._mappings = session, mappings
+        self._stamp: object = None  # of the file, when it was last looked at
 
     @property
     def needed(self) -> Profile:
@@ -46,11 +49,31 @@ class Profiles:
     def adopt(self, profile: Profile) -> None:
         if not self.profile or profile.path != self.profile.path or profile.gestures != self.profile.gestures:
             self.dragged = Tuning()
-        self.profile = profile
+        self.profile, self.unsaved = profile, None
         if not self._session.quiet:
             remember(profile.path)
         self._session.update(profile=profile_info(profile), has_trials=False)
         self._mappings.suit(profile)
+
+    def corrected(self, profile: Profile) -> None:
+        """Take up the same profile with other corrections."""
+        self.profile = profile
+        self._session.update(profile=profile_info(profile))
+
+    def catch_up(self) -> None:
+        """While nothing runs, take up what has been taught meanwhile, here or in a terminal."""
+        if not (old := self.profile):
+            return
+        new = old if old.path else self.newest_unsaved(old)
+        with suppress(OSError, EmgctlError):  # The profile in use still works.
+            if old.path and (stamp := (old.path, old.path.stat().st_mtime_ns)) != self._stamp:
+                self._stamp, new = stamp, Profile.load(old.path)
+        if new.corrections != old.corrections:
+            self.corrected(new) if can_succeed(new, old) else self.adopt(new)
+
+    def newest_unsaved(self, profile: Profile) -> Profile:
+        taught = self.unsaved
+        return taught if taught and taught.calibrations[:1] == profile.calibrations[:1] else profile
 
     def change(self, change: Callable[[Profile], Profile]) -> bool:
         """Change the profile, and its file if it has one. Returns whether `undo` can take that back."""

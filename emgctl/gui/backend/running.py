@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -18,7 +19,8 @@ from emgctl.gui.backend.mappings import Mappings
 from emgctl.gui.backend.profiles import Profiles
 from emgctl.gui.backend.sensor import Sensor
 from emgctl.gui.backend.session import Interrupted, Session
-from emgctl.gui.commands import ShowEffort
+from emgctl.gui.backend.teaching import Teaching
+from emgctl.gui.commands import Cancel, ShowEffort
 from emgctl.gui.messages import EffortNow, Fired, Reading
 from emgctl.gui.reach import can_work_the_window, withheld_from_the_window
 from emgctl.mapping.model import Binding, Mapping
@@ -28,6 +30,8 @@ from emgctl.options import Tuning
 from emgctl.recognition.recognizer import Recognizer, switch_levels
 from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.base import Source
+from emgctl.storage.lessons import Lesson
+from emgctl.storage.profile import Profile
 
 _RELIT_S = 0.2  # A binding that follows a value, or repeats, fires many times a second.
 _PLUGIN_RETRY_S = 10.0  # At login, the desktop may not be ready for it yet.
@@ -46,6 +50,7 @@ class Runner(Observer):
         self.shut = False  # locked by hand, with no gesture that could unlock
         self._session, self._sensor, self._profiles, self._mappings = session, sensor, profiles, mappings
         self._bus, self._desktop = bus, desktop
+        self.teaching = Teaching(session, profiles, self._offer)
         self._engine: Engine | None = None
         self._reading: Reading | None = None
         self._lit_at: dict[Binding, float] = {}
@@ -63,6 +68,7 @@ class Runner(Observer):
         """Show the signal, and recognise it if there is a profile, until a command comes or the source ends."""
         if self._session.state.by_arm:  # It has lasted until now, for the commands that ended the last run.
             self._session.update(by_arm=False)
+        self._profiles.catch_up()
         if not (source := self._sensor.source):
             self._sensor.wait()
             return
@@ -130,6 +136,15 @@ class Runner(Observer):
         self._mappings.show(mapping)
         self._take_up(mapping)
 
+    def corrected(self, engine: Engine, find: Callable[[], Lesson]) -> None:
+        self.teaching.begin(find)
+
+    def relearnt(self, profile: Profile) -> None:
+        self._profiles.corrected(profile)
+
+    def outdated(self) -> None:
+        self._session.submit(Cancel())  # The next run begins with the file as it is.
+
     def after_block(self, engine: Engine) -> None:
         session, recognizer = self._session, engine.recognizer
         confidences, levels = (recognizer.confidences, switch_levels(recognizer)) if session.visible else ({}, None)
@@ -194,6 +209,10 @@ class Runner(Observer):
         settings = RunSettings(dry_run=not self._acting, remember=keeps, history=keeps, tuning=tuning)
         spec, profile = self._session.state.source, self._profiles.needed
         return Engine(spec, profile, mapping, settings, self, desktop=self._desktop, bus=self._bus, opened=source)
+
+    def _offer(self, profile: Profile | None) -> None:
+        if engine := self._engine:
+            engine.take_up(profile)
 
     def _take_up(self, mapping: Mapping | None) -> None:
         gestures, self._lit_at = self._profiles.needed.gestures, {}

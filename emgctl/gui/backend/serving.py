@@ -19,6 +19,7 @@ from emgctl.gui.backend.sensor import Sensor
 from emgctl.gui.backend.session import Interrupted, Session
 from emgctl.gui.backend.way_back import WayBack
 from emgctl.gui.messages import Post
+from emgctl.storage.lessons import Lesson
 from emgctl.storage.log import note
 
 
@@ -89,6 +90,10 @@ class Backend:
                     self.profiles.drop(gesture)
                 case c.KeepFollowed():
                     self.profiles.keep_followed(self.runner.recognizer)
+                case c.Teach(entries):
+                    self.runner.teaching.begin(lambda: Lesson(entries))
+                case c.Unteach(undo):
+                    self.runner.teaching.begin(lambda: undo)
                 case c.UseMapping(name):
                     self.mappings.use(name)
                 case c.MappingSaved(was, path):
@@ -128,6 +133,7 @@ class Backend:
 
     def _tend(self) -> None:
         self.mappings.tend()
+        self.runner.teaching.tend()
         self.way_back.tend()
 
     @contextmanager

@@ -45,6 +45,7 @@ def profile_info(profile: Profile) -> ProfileInfo:
         built_in,
         bool(profile.calibrations),
         profile.lock,
+        corrections=profile.corrections,
     )
 
 

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QMenu, QSystemTrayIcon
 
+from emgctl.diagnosis.finding import Finding
 from emgctl.gui.commands import Confirm, Send, SetOutput, ToggleLock, UseMapping
 from emgctl.gui.editor.cards import UNFIT, all_cards
 from emgctl.gui.messages import State
@@ -57,6 +58,11 @@ class Tray(QSystemTrayIcon):
         self.keep.setVisible(state.trial is not None)
         if state.trial and not before.trial and not QApplication.focusWindow():
             self.showMessage("emgctl", f"This is taken back soon, unless you choose “{self.keep.text()}” here.")
+
+    def tell_taught(self, finding: Finding) -> None:
+        icon = self.MessageIcon.Information if finding.severity == "ok" else self.MessageIcon.Warning
+        if self.isVisible():
+            self.showMessage("emgctl", f"{sentence(finding.title)}. {sentence(finding.cause)}".strip(), icon)
 
     def _list_mappings(self) -> None:
         self.mappings.clear()

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QFrame
 
 from emgctl.diagnosis.finding import Finding
-from emgctl.gui.commands import Send, SetOutput, TakeBack, ToggleLock, UndoProfileChange
+from emgctl.gui.commands import Command, Send, SetOutput, TakeBack, ToggleLock, UndoProfileChange
 from emgctl.gui.messages import Trial
 from emgctl.gui.status import Status
 from emgctl.gui.widgets.drawing import Mark
@@ -95,11 +95,13 @@ class NoticeBar(_Bar):
     def __init__(self, send: Send, on_dismiss: Callable[[], object]) -> None:
         super().__init__()
         self.note, self.dismiss = Note(), button("Dismiss", on_dismiss)
-        self.undo = button("Undo", lambda: send(UndoProfileChange()))
+        self._undoing: Command = UndoProfileChange()
+        self.undo = button("Undo", lambda: send(self._undoing))
         self._fill("card", (self.note, 1), self.undo, self.dismiss)
         self.hide()
 
-    def tell(self, finding: Finding | None, *, undoable: bool) -> None:
+    def tell(self, finding: Finding | None, undo: Command | None) -> None:
         self.note.tell(finding)
-        self.undo.setVisible(undoable)
+        self._undoing = undo or self._undoing
+        self.undo.setVisible(undo is not None)
         self.setVisible(finding is not None)

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMainWindow, QPushB
 
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError, counted, listed
-from emgctl.gui.commands import Attend, Command, Confirm, Quick, SetOutput, Sync
+from emgctl.gui.commands import Attend, Command, Confirm, Quick, SetOutput, Sync, Teach, UndoProfileChange, Unteach
 from emgctl.gui.desktop.overlay import Overlay
 from emgctl.gui.desktop.stray_keys import StrayKeys
 from emgctl.gui.desktop.tray import Tray
 from emgctl.gui.frame.bars import NoticeBar, StateBar, TrialBar
 from emgctl.gui.link import Link
-from emgctl.gui.messages import Block, Message, ProfileChanged, Settled, State
+from emgctl.gui.messages import Block, Message, ProfileChanged, Settled, State, Taught
 from emgctl.gui.pages.calibrate import CalibratePage
 from emgctl.gui.pages.connect import ConnectPage
 from emgctl.gui.pages.guide import CONTROL, SENSOR, GuidePage
@@ -80,7 +80,7 @@ class Window(QMainWindow):
         return self._pages[self._stack.currentIndex()]
 
     def send(self, command: Command) -> None:
-        if not isinstance(command, Quick):  # Only a fresh start makes a notice out of date.
+        if isinstance(command, Teach | Unteach) or not isinstance(command, Quick):  # The notice is out of date.
             self.tell(None)
         self._link.send(command)
 
@@ -115,10 +115,10 @@ class Window(QMainWindow):
             self.bring_up()
         self._quitting = self.close()
 
-    def tell(self, finding: Finding | None, *, undoable: bool = False) -> None:
+    def tell(self, finding: Finding | None, undo: Command | None = None) -> None:
         if finding is None and self.notice.isAncestorOf(self.focusWidget() or self):
             self.tabs[self.page].setFocus()
-        self.notice.tell(finding, undoable=undoable)
+        self.notice.tell(finding, undo)
         if finding and finding.severity != "ok":
             note(str(finding))
         if finding and finding.severity == "problem" and not self.isVisible() and self.tray.isVisible():
@@ -135,7 +135,13 @@ class Window(QMainWindow):
         elif isinstance(message, Finding):
             self.tell(message)
         elif isinstance(message, ProfileChanged):
-            self.tell(message.finding, undoable=message.undoable)
+            self.tell(message.finding, UndoProfileChange() if message.undoable else None)
+        elif isinstance(message, Taught):
+            self.tell(message.finding, Unteach(message.undo) if message.undo else None)
+            if not self.isActiveWindow():
+                self.tray.tell_taught(message.finding)
+            for page in self._pages:
+                page.hear(message)
         elif isinstance(message, Settled):
             self.preferences.follow(message)
         else:

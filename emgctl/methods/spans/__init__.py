@@ -14,7 +14,7 @@ from emgctl.storage.profile import Model
 
 class Spans(Method[None]):
     learns_from_one_cue = True
-
+    weighs_corrections = True
     has_estimator = False
 
     def recipe(self, values: Mapping[str, Any], gestures: Collection[str] | None = None) -> None:

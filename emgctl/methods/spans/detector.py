@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from emgctl.methods.spans.reading import Reader
 from emgctl.methods.spans.sensing import Sensing
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array, Single
+from emgctl.signal.ring import Place
 from emgctl.signal.spans import RECENT, SPANS_S
 from emgctl.storage.profile import Model
 
@@ -61,6 +63,10 @@ class SpanDetector:
         return replace(self._reader.model, own=False, stranger=False).stored(columns)
 
     @property
+    def place(self) -> Place:
+        return self._follower.belief.place if self._follower else Place()
+
+    @property
     def levels(self) -> Sequence[float]:
         model = self._reader.model
         level = model.rest if self._frame is None else np.exp(self._frame[RECENT]) * model.floor
@@ -93,6 +99,18 @@ class SpanDetector:
         self._locking, self._warming_s = Locking(self._lock_gesture), after_s
         if self._follower:
             self._follower.restart()
+
+    def inherit(self, old: Self) -> None:
+        if self._follower and old._follower:
+            self._follower.inherit(old._follower)
+            self._report = old._report
+            self._reader.adapt(self._follower.belief)
+        # Corrections change only the SVM, so all that has been heard still holds. An older release's fit may differ.
+        ours, theirs = self._model, old._model
+        if np.array_equal(ours.floor, theirs.floor) and np.array_equal(ours.conditioning.sos, theirs.conditioning.sos):
+            self._sensing, self._moment, self._frame = old._sensing, old._moment, old._frame
+            self._judge, self._locking, self._warming_s = old._judge, old._locking, old._warming_s
+            self._decider, self._misses, self.confidences = old._decider, old._misses, old.confidences
 
     def _jump(self, t: float) -> Step:
         self._judge_afresh(SPANS_S[-1][1])  # until the jump has left every span

@@ -10,13 +10,13 @@ from emgctl.errors import EmgctlError
 from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job, nothing_stands_out
 from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread, usual_size
-from emgctl.methods.shared.conditioning import conditioned_powers, find_floor
+from emgctl.methods.shared.conditioning import conditioned_powers, find_floor, hop_powers
 from emgctl.methods.shared.following.patterns import usual_patterns
 from emgctl.methods.shared.svm_fit import fit_svm
 from emgctl.methods.spans.augment import jittered, repeated, switched
 from emgctl.methods.spans.model import SpanModel
 from emgctl.signal.filters import Array
-from emgctl.signal.spans import RECENT, SpanFeatures
+from emgctl.signal.spans import RECENT, Conditioning, SpanFeatures
 
 C = 3.0
 GAMMA = 0.8  # over the features' total variance
@@ -27,6 +27,11 @@ MANY_GESTURES = 7  # An SVM compares every pair, so beyond this each gesture get
 MOST_OF_REST = 500  # and as many of free movement
 GESTURE_COPIES = 2  # jittered, of each frame
 REST_COPIES = 1
+MOST_A_CORRECTION = 40  # Corrections have a share of their own, or the calibration would drown them.
+MOST_AN_ACTIVITY = 400
+MOST_OF_CORRECTIONS = 1200
+ACTIVITY_S = 10.0  # A longer correction is an activity.
+CORRECTION_COPIES = 2
 SEED = 0
 ONSET_S = 0.4  # A third of a gesture's frames come from this early in its trials, where starts are decided.
 SPAN_WEIGHTS = (0.9, 1.0, 0.85, 0.6)
@@ -53,6 +58,9 @@ def fit(job: Job) -> SpanModel:
     points, classes = _examples(frames, labels, trials, gestures, conditioning.hop_s)
     projection = _projection(points, classes, len(columns), envelope=conditioning.zero is not None)
     projection *= np.sqrt((REALIGNED_GAMMA if job.realigned else GAMMA) / (points @ projection).var(axis=0).sum())
+    if job.corrections:  # They move the SVM alone, so that a run can take up the new model in mid-stride.
+        more, their_classes = _corrections(job, gestures, conditioning, floor)
+        points, classes = np.vstack([points, more]), np.concatenate([classes, their_classes])
     shapes = [_shape(levels - rest, labels, trials, gesture) for gesture in gestures]
     return SpanModel(
         gestures=gestures,
@@ -116,8 +124,34 @@ def _examples(
         others = np.setdiff1d(of_any, found, assume_unique=True)
         if len(others) and any(trial.held for trial in trials):
             parts.append((n, switched(own, frames[others], share, random)))
+    return _flat(parts)
+
+
+def _corrections(
+    job: Job, gestures: Sequence[str], conditioning: Conditioning, floor: Array
+) -> tuple[Array, NDArray[np.int_]]:
+    """The same, of what the user has corrected."""
+    hop, found = conditioning.hop, []
+    for recording in job.corrections:
+        assert recording.labels is not None
+        frames = SpanFeatures(conditioning.hop_s, floor).process(hop_powers(recording, conditioning))
+        for n, label in enumerate((FREE, *gestures)):
+            own = np.flatnonzero(recording.labels[hop - 1 :: hop] == label)
+            most = MOST_AN_ACTIVITY if len(own) * conditioning.hop_s > ACTIVITY_S else MOST_A_CORRECTION
+            found.append((n, frames[spread(own, most)]))
+    share = MOST_OF_CORRECTIONS / max(MOST_OF_CORRECTIONS, sum(len(own) for _, own in found))
+    random, parts = np.random.default_rng(SEED), []
+    for n, each in found:
+        kept = each[spread(np.arange(len(each)), round(share * len(each)))]
+        parts += [(n, kept), (n, jittered(np.repeat(kept, CORRECTION_COPIES, axis=0), random))]
+    return _flat(parts)
+
+
+def _flat(parts: Sequence[tuple[int, Array]]) -> tuple[Array, NDArray[np.int_]]:
     points = np.concatenate([part for _, part in parts])
-    return points.reshape(len(points), -1), np.concatenate([np.full(len(part), n) for n, part in parts])
+    return points.reshape(len(points), points.shape[1] * points.shape[2]), np.concatenate(
+        [np.full(len(part), n) for n, part in parts]
+    )
 
 
 def _projection(points: Array, classes: NDArray[np.int_], n_channels: int, envelope: bool) -> Array:

@@ -1,6 +1,7 @@
 """Today's belief about the wearing, as movements come."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,12 @@ class Follower:
     def restart(self) -> None:
         """The signal was interrupted, so the band may have been put on again."""
         self._known_at = -math.inf
+
+    def inherit(self, old: "Follower") -> None:
+        """Believe what `old` does. Its gestures are the same, and their patterns nearly so."""
+        wearings, self._known_at = self.belief.wearings, old._known_at
+        self.latest = replace(old.latest, wearings=wearings)
+        self.belief = self.latest if old.belief is old.latest else replace(old.belief, wearings=wearings)
 
     def learn(self, t: float, pattern: Array, trust: float) -> None:
         """`trust` is the chance that the movement was deliberate."""

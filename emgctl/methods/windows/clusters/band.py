@@ -48,6 +48,11 @@ class FollowedBand:
         self._belief = belief
         self.model = self._today()
 
+    def inherit(self, old: "FollowedBand") -> None:
+        self.follower.inherit(old.follower)
+        self.report, self._examples, self._belief = old.report, old._examples, self.follower.belief
+        self.model = self._model if self._belief.labels is None else self._today()
+
     def _today(self) -> WindowModel:
         """The calibration, turned to the band's place, with each gesture drawn toward today's examples of it."""
         model, belief, n = self._model, self._belief, len(self._model.rest)

@@ -1,6 +1,7 @@
 """The detector for clusters, which follows a band or loose envelope sensors."""
 
 from collections.abc import Callable
+from typing import Self
 
 from emgctl.methods.contract import Step
 from emgctl.methods.windows.clusters.band import FollowedBand
@@ -13,6 +14,7 @@ from emgctl.methods.windows.listening import Heard
 from emgctl.methods.windows.model import WindowModel
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array
+from emgctl.signal.ring import Place
 from emgctl.storage.profile import Model
 
 
@@ -38,6 +40,17 @@ class ClusterDetector(WindowDetector):
     def followed(self, columns: tuple[int, ...]) -> Model | None:
         today = (self._loose and self._loose.today) or (self._band and self._band.to_keep())
         return today.stored(columns) if today else None
+
+    @property
+    def place(self) -> Place:
+        return self._band.follower.belief.place if self._band else Place()
+
+    def inherit(self, old: Self) -> None:
+        if self._band and old._band:
+            self._band.inherit(old._band)
+            self._adapt(self._band.model)
+        if self._loose and old._loose:
+            self._loose.inherit(old._loose)
 
     @property
     def advice(self) -> str:

@@ -46,6 +46,11 @@ class LooseWearing:
     def restart(self) -> None:
         self._movements = MovementFinder(self._rest, float(self._model.sizes.min()), self._model.hop_s)
 
+    def inherit(self, old: "LooseWearing") -> None:
+        self._gains = old._gains
+        if old.today:
+            self.today = self._moved() if self._gains.offsets.any() else self._model
+
     def step(self, t: float, point: Array, *, held: bool, background: float, locked: bool) -> None:
         levels = self._movements.step(t, point, held=held, wanted=background < _BUSY * self._size and not locked)
         if levels is not None:

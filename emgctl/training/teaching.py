@@ -1,0 +1,202 @@
+"""Teaching a profile what a movement really was, without spoiling its gestures."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from emgctl.errors import EmgctlError, counted, did_you_mean, listed
+from emgctl.events import FREE, REST
+from emgctl.methods.registry import SWITCH_METHOD, find_method
+from emgctl.methods.shared.conditioning import is_envelope
+from emgctl.options import LockRule
+from emgctl.recognition.recognizer import Recognizer
+from emgctl.storage import history
+from emgctl.storage.history import Entry
+from emgctl.storage.lessons import NOTHING, Learnt, Lesson, Undo
+from emgctl.storage.profile import Calibration, Profile
+from emgctl.storage.profile_data import Correction
+from emgctl.storage.recording import Recording
+from emgctl.training import clips
+from emgctl.training.adding import stored_recordings
+from emgctl.training.fit import fitted
+from emgctl.training.placement import as_worn_now
+from emgctl.training.preparing import apart, without_gaps
+
+MOST_MOVEMENTS = 60  # Beyond these, the oldest give way.
+MOST_ACTIVITIES = 5
+_LOST_SHARE = 0.25  # A gesture is spoilt if it loses more of its trials than this,
+_LOST_OF_ALL = 0.12  # and so are all, if they lose more together.
+
+_Kept = list[tuple[Calibration, Recording]]
+
+
+def teach(profile: Profile, lesson: Lesson | Undo) -> tuple[Profile, Learnt]:
+    """The profile refitted, and what to tell the user. Raises EmgctlError if the lesson is refused."""
+    if isinstance(lesson, Undo):
+        return _undone(profile, lesson)
+    _check_teachable(profile, lesson)
+    entries = _entries(profile, lesson)
+    recordings, now = stored_recordings(profile), time.time()
+    new = _corrections(profile, lesson, entries, apart(profile, recordings)[0], now)
+    again = {kept.correction.entry for kept, _ in new if kept.correction} - {None}
+    old = _without(list(zip(profile.calibrations, recordings, strict=True)), lambda each: each.entry in again)
+    taught = _refitted(profile, kept := _bounded([*old, *new]))
+    _check_unspoilt(taught, profile, old, lesson)
+
+    what = _in_words([entries[number] for number in lesson.entries], set(lesson.entries.values()))
+    worn = as_worn_now([without_gaps(recording) for _, recording in kept], replace(taught, calibrations=_own(kept)))
+    unlocks = any(entries[number].type == "unlock" for number in lesson.entries)
+    doubt, fix = _doubt(taught, worn[-len(new) :], unlocks=unlocks)
+    return taught, Learnt(f"emgctl has learnt {what}", doubt, fix, Undo(taught_at=now))
+
+
+def _undone(profile: Profile, undo: Undo) -> tuple[Profile, Learnt]:
+    corrections = profile.corrections
+    if undo.entries:
+        gone = [each for each in corrections if each.entry and each.entry[0] in undo.entries]
+        if unknown := sorted(set(undo.entries) - {each.entry[0] for each in gone if each.entry}):
+            raise EmgctlError(f"entry {listed(unknown, 'or')} has not been corrected")
+    else:
+        taught_at = undo.taught_at or max((each.taught_at for each in corrections), default=None)
+        gone = [each for each in corrections if each.taught_at == taught_at]
+    if not gone:
+        raise EmgctlError("there is no correction to take back")
+    kept = _without(list(zip(profile.calibrations, stored_recordings(profile), strict=True)), gone.__contains__)
+    words = (
+        f"{len(gone)} corrections are" if len(gone) > 1 else f"the {'correction' if gone[0].entry else 'activity'} is"
+    )
+    return _refitted(profile, kept), Learnt(f"{words} taken back")
+
+
+def _check_teachable(profile: Profile, lesson: Lesson) -> None:
+    if not profile.calibrations:
+        cause = "it holds no recordings of your arm, so a correction could not be weighed against your gestures."
+        fix = "calibrate a profile of your own, which takes about two minutes."
+        raise EmgctlError("this profile cannot be corrected", cause=cause, fix=fix)
+    if not (lesson.entries or lesson.activity):
+        raise EmgctlError("there is nothing to learn", fix="choose an entry of the history.")
+    if len(lesson.entries) > MOST_MOVEMENTS:
+        cause = f"a profile keeps {MOST_MOVEMENTS} corrections."
+        raise EmgctlError(f"{len(lesson.entries)} entries are too many", cause=cause, fix="choose the latest.")
+    for meant in sorted(set(lesson.entries.values()) - {FREE, *profile.gestures}):
+        fix = did_you_mean(meant, [*profile.gestures, NOTHING])
+        raise EmgctlError(f'the profile has no gesture "{meant}"', fix=fix)
+    if lesson.entries and profile.method == SWITCH_METHOD:
+        cause = "it goes by strength alone, and cannot tell one movement from another."
+        fix = "raise its on level if it fires by mistake, and lower it if it misses."
+        raise EmgctlError("a switch cannot be corrected by example", cause=cause, fix=fix)
+    if lesson.entries and find_method(profile.method).reads_motion:
+        cause = "the history does not say where a stroke began."
+        fix = "add the tries of a practice to the profile, or have it ignore the activity that fires by mistake."
+        raise EmgctlError("strokes cannot be corrected one by one", cause=cause, fix=fix)
+
+
+def _entries(profile: Profile, lesson: Lesson) -> dict[int, Entry]:
+    """All of the profile's, by id."""
+    entries = {entry.id: entry for entry in history.entries(profile.path)} if lesson.entries else {}
+    if unknown := sorted(lesson.entries.keys() - entries.keys()):
+        cause = "it belongs to another profile, or has given way to newer ones."
+        message = f"the history of this profile has no entry {listed(unknown, 'or')}"
+        raise EmgctlError(message, cause=cause, fix="look at the history again.")
+    return entries
+
+
+def _corrections(
+    profile: Profile, lesson: Lesson, entries: Mapping[int, Entry], cued: Sequence[Recording], now: float
+) -> _Kept:
+    emg = profile.stream.emg
+    envelope = bool(emg) and is_envelope([without_gaps(each).columns(emg) for each in cued])
+    found = []
+    for number, meant in lesson.entries.items():
+        entry, clip = entries[number], history.clip(number)
+        others = [(entries[n], history.clip(n)) for n in range(number - 2, number + 3) if n != number and n in entries]
+        recording = clips.movement(profile, entry, clip, meant, others, envelope=envelope)
+        found.append((recording, clip, Correction(meant, now, (number, entry.time))))
+    if lesson.activity:
+        found.append(
+            (clips.activity(profile, lesson.activity, envelope=envelope), lesson.activity, Correction(FREE, now))
+        )
+    return [
+        (replace(Calibration.of(own), placement=clips.placement_of(profile, clip), correction=correction), own)
+        for own, clip, correction in found
+    ]
+
+
+def _own(kept: _Kept) -> tuple[Calibration, ...]:
+    return tuple(calibration for calibration, _ in kept)
+
+
+def _without(kept: _Kept, goes: Callable[[Correction], bool]) -> _Kept:
+    return [(each, recording) for each, recording in kept if not (each.correction and goes(each.correction))]
+
+
+def _bounded(kept: _Kept) -> _Kept:
+    corrections = [each.correction for each, _ in kept if each.correction]
+    movements, activities = ([each for each in corrections if bool(each.entry) == kind] for kind in (True, False))
+    return _without(kept, {*movements[:-MOST_MOVEMENTS], *activities[:-MOST_ACTIVITIES]}.__contains__)
+
+
+def _refitted(profile: Profile, kept: _Kept) -> Profile:
+    return fitted(replace(profile, calibrations=_own(kept)), [recording for _, recording in kept])
+
+
+def _check_unspoilt(taught: Profile, profile: Profile, old: _Kept, lesson: Lesson) -> None:
+    """Held-out trials of the calibration are the judge. They are compared with no corrections, so harm cannot creep."""
+    rows = taught.report["gestures"]
+    spoilt = [name for name in profile.gestures if name not in taught.gestures]
+    if not spoilt and any(row["clean"] < row["tested"] for row in rows.values()):
+        spoilt = _spoilt(rows, _refitted(profile, _without(old, bool)).report["gestures"])
+        if spoilt and profile.corrections:  # Earlier ones may have done it, with gestures that have changed since.
+            before = _refitted(profile, old).report["gestures"]
+            spoilt = [name for name in spoilt if rows[name]["clean"] < before[name]["clean"]]
+    if spoilt:
+        names = listed(f'"{name}"' for name in spoilt)
+        tested, clean = (sum(rows.get(name, {}).get(key, 0) for name in spoilt) for key in ("tested", "clean"))
+        what = "the activity is" if lesson.activity else "they are" if len(lesson.entries) > 1 else "the movement is"
+        raise EmgctlError(
+            f"that would spoil {names}, so the profile is unchanged",
+            cause=f"{what} too like it: only {clean} of your {tested} calibrated tries would still work.",
+            fix=f"lock emgctl while you do it, or redo {names} as a movement that is less like it."
+            if set(lesson.entries.values()) <= {FREE}
+            else "check which gesture it was. If you make that differently now, redo it.",
+        )
+
+
+def _spoilt(rows: Mapping[str, Any], before: Mapping[str, Any]) -> list[str]:
+    lost = {name: before[name]["clean"] - row["clean"] for name, row in rows.items() if name in before}
+    if sum(lost.values()) > max(1, _LOST_OF_ALL * sum(row["tested"] for row in rows.values())):
+        return [name for name, count in lost.items() if count > 0]
+    return [name for name, count in lost.items() if count > _LOST_SHARE * rows[name]["tested"]]
+
+
+def _doubt(taught: Profile, new: Sequence[Recording], *, unlocks: bool) -> tuple[str, str]:
+    """What still goes wrong when the corrections themselves are replayed, and the fix."""
+    profile, fired, missed = replace(taught, tuning=replace(taught.tuning, frozen=True)), 0, 0
+    for recording in new:
+        runs = [run for run in recording.runs() if run.label not in ("", REST)]
+        first_t, meant = runs[0].start / recording.stream.rate, runs[0].label
+        lock = profile.lock if unlocks and meant == FREE else LockRule()
+        events = Recognizer(profile, stream=recording.stream, lock=lock).feed(recording.samples)
+        seen = [event.gesture for event in events if event.type in ("start", "unlock") and event.t >= first_t]
+        fired += meant == FREE and bool(seen)
+        missed += meant != FREE and meant not in seen
+    count = f"{fired or missed} of them" if len(new) > 1 else "it"
+    if fired:
+        return f"{count} may still {'unlock' if unlocks else 'fire'}.", "correct it again when it does."
+    if missed:
+        return f"{count} may still be missed.", "make the gesture firmer, from a relaxed arm, or lower its threshold."
+    return "", ""
+
+
+def _in_words(entries: Sequence[Entry], meanings: set[str]) -> str:
+    if not entries:
+        return "to ignore this activity"
+    if len(meanings) > 1:
+        return f"from {counted(len(entries), 'movement')}"
+    (meant,), entry = meanings, entries[0]
+    what = f"{len(entries)} movements were"
+    if len(entries) == 1:
+        seen = {"start": f'"{entry.gesture}"', "unlock": "unlock", "miss": "near miss"}[entry.type]
+        what = f"the {seen} at {time.strftime('%H:%M:%S', time.localtime(entry.time))} was"
+    return f"that {what} " + (NOTHING if meant == FREE else f'"{meant}"')
