@@ -12,6 +12,7 @@ from emgctl.errors import EmgctlError
 DEFAULT_IDLE_S = 30.0
 DEFAULT_HOLD_S = 0.8
 DEFAULT_GAP_S = 1.0
+SLOWEST = 5.0  # Cues can be made so many times as long.
 _PRESSES = re.compile(r"((?:(?:short|long) +){2,})(.+)")
 _HELD = re.compile(r"hold +(.+) +([\d.]+ ?(?:ms|s|min))")
 _DURATION = re.compile(r"(\d+\.?\d*|\.\d+)\s*(ms|s|min)?")

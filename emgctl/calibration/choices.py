@@ -32,6 +32,7 @@ class Choices:
     lock: str | None = None
     method: str | None = None
     rate: float | None = None
+    slow: float = 1.0
 
     def resolved(self) -> Preset:
         """The preset with these choices in it. Raises EmgctlError for any that would fail after the recording."""
@@ -49,7 +50,7 @@ class Choices:
             message = f'the lock gesture "{preset.lock.gesture}" is not one of the gestures'
             raise EmgctlError(message, fix=did_you_mean(preset.lock.gesture, preset.gestures))
         preset.choose(self.method)
-        return preset
+        return slowed(preset, self.slow)
 
     def suited_to(self, stream: Stream) -> Choices:
         """One gesture of the user's own on one channel is calibrated as a switch."""
@@ -87,18 +88,22 @@ def own_preset(gestures: Iterable[str]) -> Preset:
     return Preset("", {name: known.get(name, "Make this gesture, and hold it") for name in gestures}, cues=_OWN_CUES)
 
 
-def preset_of(profile: Profile) -> Preset:
-    """How to cue the gestures that a profile knows."""
-    own = own_preset(profile.gestures)
-    if profile.preset not in preset_names():
-        return own
-    ready = load_preset(str(profile.preset))
-    return replace(ready, gestures={name: ready.gestures.get(name, words) for name, words in own.gestures.items()})
+def preset_of(profile: Profile, *more: str) -> Preset:
+    """How to cue the gestures that a profile knows, and `more`."""
+    preset = own_preset([*profile.gestures, *more])
+    if profile.preset in preset_names():
+        ready = load_preset(str(profile.preset))
+        preset = replace(ready, gestures={name: ready.gestures.get(name, own) for name, own in preset.gestures.items()})
+    return slowed(preset, profile.slow)
 
 
 def unused_name() -> str:
     taken = named_profiles()
     return next(name for name in ["me", *(f"me-{n + 2}" for n in range(len(taken)))] if name not in taken)
+
+
+def slowed(preset: Preset, slow: float) -> Preset:
+    return replace(preset, cues=replace(preset.cues, slow=slow))
 
 
 def _check_names(gestures: list[str]) -> None:

@@ -13,19 +13,18 @@ from emgctl.calibration.draft import Draft
 from emgctl.calibration.session import CueSession
 from emgctl.diagnosis.finding import Finding
 from emgctl.diagnosis.signal import check_effort, check_signal, only_columns
-from emgctl.errors import EmgctlError
 from emgctl.events import Samples, Stream
 from emgctl.recognition.channels import match_columns
 from emgctl.sources.base import Source
 from emgctl.storage.home import remember
-from emgctl.storage.profile import Calibration, Profile
+from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording
 from emgctl.storage.saving import Saved, save_profile
-from emgctl.training.adding import conformed, stored_recordings
-from emgctl.training.fit import fitted, train
+from emgctl.training.adding import stored_recordings
+from emgctl.training.fit import train
+from emgctl.training.gestures import landmarks, lookalike
 from emgctl.training.held_out import weak_gestures
 from emgctl.training.sync import has_loose_sensors, sync_gestures
-from emgctl.training.trials import cut_into_folds, without
 
 _TWITCH_S = 0.6
 
@@ -77,7 +76,7 @@ def finish(draft: Draft) -> Saved[Profile]:
         preset=preset.name or None,
         source=choices.source,
     )
-    saved = save_profile(profile, Path(choices.output))
+    saved = save_profile(replace(profile, slow=choices.slow), Path(choices.output))
     remember(saved.path, choices.source)
     for other in [draft, *Draft.unfinished(choices.output)]:
         if other.choices.output == choices.output:
@@ -115,26 +114,15 @@ def sync_steps(profile: Profile, *, loose: bool = False) -> list[plan.Step]:
     return plan.sync_sample(preset_of(profile), sync_gestures(profile, loose=loose), as_calibrated=loose)
 
 
-def can_drop(profile: Profile, gesture: str) -> bool:
-    return gesture != profile.lock.gesture and bool(set(profile.gestures) - {gesture})
+def gesture_steps(profile: Profile, gesture: str) -> list[plan.Step]:
+    """The cues that add a gesture or redo one, on any day."""
+    stored_recordings(profile)  # A profile with none is refused now, and not after the cues.
+    return plan.one_gesture(preset_of(profile, gesture), gesture, landmarks(profile, gesture))
 
 
-def dropped(profile: Profile, gesture: str) -> Profile:
-    if not can_drop(profile, gesture):
-        cause = "it is the lock gesture, or the only one."
-        raise EmgctlError(f'"{gesture}" cannot be dropped', cause=cause, fix="record it again instead.")
-    thresholds = {name: value for name, value in profile.tuning.thresholds.items() if name != gesture}
-    return _refitted(replace(profile, tuning=replace(profile.tuning, thresholds=thresholds)), gesture, [])
-
-
-def redone(profile: Profile, gesture: str, recording: Recording) -> Profile:
-    """The profile with the recording's trials of a gesture in place of its own."""
-    return _refitted(profile, gesture, [conformed(profile, recording)])
-
-
-def _refitted(profile: Profile, forgotten: str, new: list[Recording]) -> Profile:
-    stored = stored_recordings(profile)
-    old = without(stored, [segment for segment in cut_into_folds(stored, 1) if segment.cue.label == forgotten])
-    pairs = zip(profile.calibrations, old, strict=True)
-    kept = [replace(calibration, csv=Calibration.of(recording).csv) for calibration, recording in pairs]
-    return fitted(replace(profile, calibrations=(*kept, *map(Calibration.of, new))), [*old, *new])
+def likeness(profile: Profile, gesture: str) -> Finding | None:
+    """A warning, if a gesture that has just been learnt is too like another."""
+    if not (twin := lookalike(profile, gesture)):
+        return None
+    cause = "in a test, one was taken for the other."
+    return Finding("warning", f'"{gesture}" is too like "{twin}"', cause, "redo it with other muscles, or remove it.")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from emgctl.errors import listed
 from emgctl.events import FREE, NOT_GESTURES, REST
 from emgctl.storage.recording import Recording
 from emgctl.training.presets import Preset
@@ -54,7 +55,8 @@ class Step:
 def signal_check(preset: Preset) -> list[Step]:
     """A fist works every muscle of the forearm. Someone with only one gesture may have no fist to make."""
     efforts = preset.gestures if len(preset.gestures) == 1 else {"close": "Make a firm fist, and hold it"}
-    return [Step("", 0.5), Step(REST, 2.0), *(Step(name, 1.5, words) for name, words in efforts.items())]
+    steps = [Step("", 0.5), Step(REST, 2.0), *(Step(name, 1.5, words) for name, words in efforts.items())]
+    return _paced(preset, steps)
 
 
 def calibration(
@@ -67,7 +69,7 @@ def calibration(
     )
     steps = _trials(preset, {name: preset.cues.repeats - done[name] for name in preset.gestures}, shuffler)
     steps += _everyday(preset.cues.free_s, free_s)
-    return _settled(steps) if steps else []
+    return settled(preset, steps) if steps else []
 
 
 def length_in_words(preset: Preset, steps: Sequence[Step]) -> str:
@@ -76,32 +78,47 @@ def length_in_words(preset: Preset, steps: Sequence[Step]) -> str:
     return f"It takes {seconds:.0f} s." + " Have a pen and paper at hand." * bool(preset.cues.free_s)
 
 
-def redo(preset: Preset, gesture: str) -> list[Step]:
-    return _settled(_trials(preset, {gesture: preset.cues.repeats}, None))
+def one_gesture(preset: Preset, gesture: str, landmarks: Sequence[str] = ()) -> list[Step]:
+    """The `landmarks` come first and once each, while the arm is in its usual posture."""
+    first = _trials(preset, dict.fromkeys(landmarks, 1), None, postures=False)
+    return settled(preset, [*first, *_trials(preset, {gesture: preset.cues.repeats}, None)])
+
+
+def one_gesture_in_words(gesture: str, steps: Sequence[Step]) -> str:
+    others = listed(step.label for step in steps if step.is_gesture and step.label != gesture)
+    first = f"First make {others} once each, to show how the sensors sit today. " * bool(others)
+    times, seconds = sum(step.label == gesture for step in steps), sum(step.seconds for step in steps)
+    return f"{first}You will be asked for {gesture} {times} times. It takes {seconds:.0f} s."
 
 
 def practice(preset: Preset, repeats: int) -> list[Step]:
-    in_one_posture = replace(preset, cues=replace(preset.cues, postures=False))
-    return _settled(_trials(in_one_posture, dict.fromkeys(preset.gestures, repeats), None))
+    return settled(preset, _trials(preset, dict.fromkeys(preset.gestures, repeats), None, postures=False))
 
 
 def sync_sample(preset: Preset, gestures: Sequence[str], *, as_calibrated: bool = False) -> list[Step]:
     """Cues that are to be learnt from must last as long as the calibration's did."""
     cue_s = preset.cues.cue_s if as_calibrated else _SYNC_S
     pairs = [(Step(name, cue_s, preset.gestures[name]), Step(REST, _SYNC_S)) for name in gestures]
-    return _settled([step for pair in pairs for step in pair])
+    return settled(preset, [step for pair in pairs for step in pair])
 
 
-def _settled(steps: list[Step]) -> list[Step]:
-    """The first second is not rest: the hand is still leaving the keyboard, or the last cue."""
-    return [Step("", 1.0), Step(REST, SETTLE_S), *steps]
+def settled(preset: Preset, steps: list[Step]) -> list[Step]:
+    """At the user's pace. The first second is not rest: the hand is still leaving the keyboard, or the last cue."""
+    return _paced(preset, [Step("", 1.0), Step(REST, SETTLE_S), *steps])
 
 
-def _trials(preset: Preset, counts: Mapping[str, int], shuffler: random.Random | None) -> list[Step]:
+def _paced(preset: Preset, steps: list[Step]) -> list[Step]:
+    return [step if step.label == FREE else replace(step, seconds=step.seconds * preset.cues.slow) for step in steps]
+
+
+def _trials(
+    preset: Preset, counts: Mapping[str, int], shuffler: random.Random | None, *, postures: bool = True
+) -> list[Step]:
     """Shuffled in rounds, so that tiring and drift fall on every gesture alike."""
     steps = []
-    for turn in range(n_turns := max(counts.values())):
-        if preset.cues.postures and (left := n_turns - turn) <= min(len(_POSTURES), preset.cues.repeats // 2):
+    for turn in range(n_turns := max(counts.values(), default=0)):
+        left = n_turns - turn
+        if postures and preset.cues.postures and left <= min(len(_POSTURES), preset.cues.repeats // 2):
             steps += [Step("", _POSTURE_S, _POSTURES[-left], new_posture=True), Step(REST, _NEW_REST_S)]
         names = [name for name, count in counts.items() if count > turn]
         (shuffler or random.Random()).shuffle(names)

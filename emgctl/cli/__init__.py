@@ -21,6 +21,7 @@ from emgctl.exit_signals import TERMINATING
 COMMANDS = {
     "demo": "see it work on a simulated arm",
     "calibrate": "record your gestures by following cues, and make a profile",
+    "gestures": "list a profile's gestures, or remove or rename one",
     "train": "make a profile from labelled recordings, or add to one",
     "sync": "realign a profile after putting the sensors on again",
     "levels": "watch and move the on and off levels of a switch",

@@ -14,16 +14,21 @@ from emgctl.cli import arguments
 from emgctl.cli.cues import ask, cue_screen, say, wait_for_enter
 from emgctl.cli.opening import open_any_source
 from emgctl.cli.report import print_report, print_saved
+from emgctl.cli.touched import print_touched
+from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError, counted, printable
+from emgctl.options import SLOWEST, LockRule
 from emgctl.safety import SAFETY_RULE, needs_safety_rule
 from emgctl.sources.base import Source, SourceRequest
-from emgctl.storage.home import home, profile_path
-from emgctl.storage.profile import Profile
+from emgctl.storage.home import home, profile_path, remember, source_to_keep, usual_source
+from emgctl.storage.profile import Profile, open_profile
 from emgctl.storage.saving import Saved, check_savable, save_change
 from emgctl.system.terminal import is_interactive
+from emgctl.training import gestures
+from emgctl.training.adding import conformed
 from emgctl.training.presets import Preset, preset_names
 
-_CHOSEN_ONCE = ("preset", "gestures", "channels", "lock", "method", "rate")
+_CHOSEN_ONCE = ("preset", "gestures", "channels", "lock", "method", "rate", "slow")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,11 +41,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", help="one of the preset's methods")
     parser.add_argument("--channels", type=arguments.channel_list, metavar="1,5", help="use only these channels")
     parser.add_argument("--rate", type=arguments.number_between(0.1, 1e6), metavar="HZ", help="samples a second")
+    parser.add_argument(
+        "--slow",
+        type=arguments.number_between(1, SLOWEST),
+        metavar="TIMES",
+        help="make each cue and rest so many times as long, such as 2; the profile remembers it",
+    )
+    one = parser.add_argument_group("one gesture of a profile that you have")
+    one.add_argument("--profile", help="a path or a name (default: the last one made or run)")
+    change = one.add_mutually_exclusive_group()
+    change.add_argument("--add", metavar="GESTURE", help="teach it a new gesture")
+    change.add_argument("--redo", metavar="GESTURE", help="record one of its gestures again")
     parser.add_argument("--resume", action="store_true", help="go on with the last unfinished calibration")
     parser.add_argument("--fast", action="store_true", help="run the simulated arm at full speed")
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.add is not None or args.redo is not None:
+        return _run_for_one_gesture(args)
+    if args.profile:
+        args.usage_error("--profile goes with --add or --redo; to name a new profile, give -o")
     choices, draft = _resumed(args) if args.resume else _chosen(args)
     if choices.source.partition(":")[0] == "file":
         raise EmgctlError(
@@ -71,6 +91,56 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _run_for_one_gesture(args: argparse.Namespace) -> int:
+    if given := next((name for name in ("preset", "gestures", "method", "resume") if getattr(args, name)), None):
+        args.usage_error(f"--add and --redo keep the profile's own choices; leave out --{given}")
+    profile, is_new = open_profile(args.profile), args.add is not None
+    gesture = args.add if is_new else args.redo
+    path = profile_path(args.output) if args.output else profile.path
+    assert path is not None
+    check_savable(path)
+    (gestures.check_new if is_new else gestures.check_known)(profile, gesture)
+    lock = LockRule.parse(args.lock).among([*profile.gestures, gesture]) if args.lock else None
+    if lock and lock.gesture != gesture:
+        gestures.with_lock(profile, lock)
+    slow = args.slow or profile.slow
+    steps = guide.gesture_steps(replace(profile, slow=slow), gesture)
+    spec = args.source or usual_source(profile)
+    if spec.startswith("file:"):
+        fix = "give your sensor with --source. To add a labelled recording, use `emgctl train --profile`."
+        raise EmgctlError("a recording cannot follow cues", fix=fix)
+    request = SourceRequest(rate=args.rate, fast=args.fast, expected=profile.stream, gestures=profile.gestures)
+    with open_any_source(spec, request) as source:
+        check_can_follow(spec, source)
+        guide.model_columns(profile, source.stream, args.channels)
+        say(plan.one_gesture_in_words(gesture, steps))
+        wait_for_enter("Press Enter to begin.")
+        with cue_screen() as show:
+            recording = guide.record_steps(source, profile, steps, show, "gesture.csv", args.channels)
+    say("Recorded. Training...")
+
+    def learnt(old: Profile) -> Profile:
+        learn = gestures.added if is_new else gestures.redone
+        new = learn(replace(old, slow=slow), gesture, conformed(old, recording, args.channels))
+        return gestures.with_lock(new, lock) if lock else new
+
+    saved = save_change(profile, learnt, path)
+    remember(path, source_to_keep(profile, args.source))
+    print_report(saved.profile)
+    if finding := guide.likeness(saved.profile, gesture):
+        _say_finding(finding)
+    print_saved(saved)
+    print_touched(profile, saved.profile)
+    return 0
+
+
+def _say_finding(finding: Finding) -> None:
+    say(f"{finding.severity}: {finding.title}")
+    if finding.severity != "ok":
+        say(f"  cause: {finding.cause}")
+        say(f"  fix: {finding.fix}")
+
+
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
@@ -84,6 +154,7 @@ def _chosen(args: argparse.Namespace) -> tuple[Choices, Draft | None]:
     output = str(profile_path(args.output or unused_name()).absolute())
     channels = args.channels and list(args.channels)
     choices = Choices(args.source, output, preset, args.gestures, channels, args.lock, args.method, args.rate)
+    choices = replace(choices, slow=args.slow or choices.slow)
     draft = next((draft for draft in Draft.unfinished(output) if _as_asked(draft.choices) == choices), None)
     question = "This calibration was begun before. If the electrodes have not moved since, go on with it?"
     return choices, draft if draft and is_interactive() and ask(question, ("yes", "no"), "no") == "yes" else None
@@ -128,10 +199,7 @@ def _check_signal(source: Source, choices: Choices) -> None:
         with cue_screen() as show:
             findings = guide.check(source, choices, show)
         for finding in findings:
-            say(f"{finding.severity}: {finding.title}")
-            if finding.severity != "ok":
-                say(f"  cause: {finding.cause}")
-                say(f"  fix: {finding.fix}")
+            _say_finding(finding)
         problem = next((finding for finding in findings if finding.severity == "problem"), None)
         answer = ask("Check again, go on anyway, or stop?", ("again", "go", "stop"), "stop") if problem else "go"
         if answer == "go":
@@ -159,18 +227,22 @@ def _record_and_train(source: Source, draft: Draft) -> Saved[Profile]:
 def _mend_weak_gestures(source: Source, profile: Profile, preset: Preset) -> None:
     settled: set[str] = set()
     while gesture := next((name for name in guide.weak(profile, list(preset.gestures)) if name not in settled), None):
-        answers = ("redo", "drop", "keep") if guide.can_drop(profile, gesture) else ("redo", "keep")
+        answers = ("redo", "drop", "keep") if gestures.can_remove(profile, gesture) else ("redo", "keep")
         answer = ask(f'"{gesture}" is weak.', answers, "keep")
         if answer != "redo":
             settled.add(gesture)
         if answer == "keep":
             continue
         if answer == "drop":
-            change = partial(guide.dropped, gesture=gesture)
+            change = partial(gestures.removed, gesture=gesture)
         else:
             with cue_screen() as show:
-                recording = guide.record_steps(source, profile, plan.redo(preset, gesture), show, "redo.csv")
-            change = partial(guide.redone, gesture=gesture, recording=recording)
-        saved = save_change(profile, change)
+                recording = guide.record_steps(source, profile, plan.one_gesture(preset, gesture), show, "redo.csv")
+            change = partial(gestures.redone, gesture=gesture, recording=recording)
+        try:
+            saved = save_change(profile, change)
+        except EmgctlError as error:  # The profile is saved as it was, so the user may try again or keep it.
+            _say_finding(Finding.of(error, "warning"))
+            continue
         print_report(profile := saved.profile)
         print_saved(saved)

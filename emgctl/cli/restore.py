@@ -1,12 +1,13 @@
 """`emgctl restore`: put back a profile that a save has replaced."""
 
 import argparse
-import time
+from contextlib import suppress
 from pathlib import Path
 
 from emgctl.cli import arguments
-from emgctl.errors import EmgctlError, counted, listed, printable
-from emgctl.storage.earlier import MOST_COPIES, Earlier
+from emgctl.cli.touched import print_touched
+from emgctl.errors import EmgctlError, printable
+from emgctl.storage.earlier import MOST_COPIES, Earlier, described
 from emgctl.storage.home import find_profile, last_profile, places_of
 from emgctl.storage.profile import Profile
 from emgctl.storage.saving import restore_profile
@@ -24,10 +25,14 @@ def run(args: argparse.Namespace) -> int:
     path = _located(args.profile or last_profile())
     if args.list:
         copies = enumerate(Earlier(path).copies(), 1)
-        lines = [f"{n:2}  {_described(copy)}" for n, copy in copies] or [f"There is no earlier copy of {path}."]
-    else:
-        lines = restore_profile(path, args.copy or 1).lines()
-    print("\n".join(map(printable, lines)))
+        lines = [f"{n:2}  {described(copy)}" for n, copy in copies] or [f"There is no earlier copy of {path}."]
+        print("\n".join(map(printable, lines)))
+        return 0
+    saved = restore_profile(path, args.copy or 1)
+    print("\n".join(map(printable, saved.lines())))
+    if saved.kept:
+        with suppress(EmgctlError):  # What it replaced may have been damaged.
+            print_touched(Profile.load(saved.kept), saved.profile)
     return 0
 
 
@@ -39,12 +44,3 @@ def _located(name: str) -> Path:
             if Earlier(path).copies():  # They outlive a profile that was deleted.
                 return path
         raise
-
-
-def _described(copy: Path) -> str:
-    replaced = time.strftime("replaced %Y-%m-%d %H:%M:%S", time.localtime(copy.stat().st_mtime))
-    try:
-        profile = Profile.load(copy)
-    except EmgctlError:
-        return f"{replaced}  damaged"
-    return f"{replaced}  {listed(profile.gestures)}, from {counted(len(profile.calibrations), 'recording')}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emgctl.calibration.choices import Choices
+from emgctl.options import LockRule
 from emgctl.storage.lessons import Undo
 
 
@@ -67,8 +68,32 @@ class UndoProfileChange:
 
 
 @dataclass(frozen=True)
+class RestoreProfile:
+    copy: Path  # one of its earlier ones
+
+
+@dataclass(frozen=True)
 class DropGesture:
     gesture: str
+    lock: LockRule | None = None  # in the place of one that is made with it
+
+
+@dataclass(frozen=True)
+class RenameGesture:
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class SetLock:
+    lock: LockRule
+
+
+@dataclass(frozen=True)
+class SetSlow:
+    """Make the profile's cues so many times as long as usual."""
+
+    slow: float
 
 
 @dataclass(frozen=True)
@@ -159,6 +184,11 @@ class Sync:
 
 
 @dataclass(frozen=True)
+class AddGesture:
+    gesture: str
+
+
+@dataclass(frozen=True)
 class RedoGesture:
     gesture: str
 
@@ -195,11 +225,12 @@ class AddPractice:
 
 
 SensorCommand = FindDevices | Connect | Disconnect | CarryOn | Simulate
-ProfileCommand = UseProfile | UndoProfileChange | DropGesture | KeepFollowed
+GestureCommand = AddGesture | RedoGesture | DropGesture | RenameGesture
+ProfileCommand = UseProfile | UndoProfileChange | RestoreProfile | SetLock | SetSlow | KeepFollowed | GestureCommand
 TeachCommand = Teach | Unteach
 MappingCommand = UseMapping | MappingSaved | UseForPrograms
 RunCommand = Attend | SetOutput | ToggleLock | SetThreshold | SetOffLevel | ShowEffort
-CueCommand = Calibrate | ResumeCalibration | Sync | RedoGesture | Practise | AddPractice | FindRange | PlayTargets
+CueCommand = Calibrate | ResumeCalibration | Sync | Practise | AddPractice | FindRange | PlayTargets
 PlainCommand = Cancel | Confirm | TakeBack
 Command = PlainCommand | SensorCommand | ProfileCommand | TeachCommand | MappingCommand | RunCommand | CueCommand
 Send = Callable[[Command], None]

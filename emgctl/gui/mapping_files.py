@@ -1,6 +1,5 @@
 """Mappings' files as the window reads and changes them, with no Qt."""
 
-import json
 import logging
 import re
 from collections.abc import Callable, Collection
@@ -14,7 +13,7 @@ from emgctl.errors import EmgctlError
 from emgctl.mapping import editing
 from emgctl.mapping.document import Document, read_text
 from emgctl.mapping.loader import load_mapping, named_mappings, own_folder, ready_mappings
-from emgctl.storage.atomic import replacing
+from emgctl.mapping.saving import unused_path, write
 
 Change = Callable[[str], str]
 
@@ -78,26 +77,6 @@ class MappingFile:
         """Raises EmgctlError unless it can be parsed."""
         Document(self.path, text := read_text(self.path))
         return text
-
-
-def write(path: Path, text: str) -> Path:
-    """Save in the file's own encoding and line ends. Returns where it went: a ready mapping becomes the user's copy."""
-    if path in ready_mappings().values():
-        path = unused_path(path.stem)
-    encoding = "utf-8"
-    with suppress(OSError, UnicodeError):
-        encoding = json.detect_encoding(old := path.read_bytes())
-        text = text.replace("\n", "\r\n") if "\r\n" in old.decode(encoding) else text
-    with replacing(path, "mapping") as file:
-        file.write(text.encode(encoding))
-    return path
-
-
-def unused_path(stem: str) -> Path:
-    number = 1
-    while (path := own_folder() / f"{stem}{f'-{number}' * (number > 1)}.yaml").exists():
-        number += 1
-    return path
 
 
 def create(name: str) -> Path:

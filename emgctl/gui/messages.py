@@ -34,7 +34,6 @@ class GestureInfo:
     tested: int
     verdict: str
     weak: bool
-    droppable: bool
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,7 @@ class ProfileInfo:
     has_recordings: bool = True  # Syncing and redoing need them.
     lock: LockRule = field(default_factory=LockRule)
     corrections: tuple[Correction, ...] = ()
+    slow: float = 1.0
 
     @property
     def efforts(self) -> set[str]:

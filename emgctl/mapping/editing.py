@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from emgctl.errors import EmgctlError
+from emgctl.mapping.triggers import with_gesture_renamed
 
 Data = Any  # a text, or a list or a table of Data; None is written as nothing at all
 
@@ -165,6 +166,32 @@ def rename_layer(text: str, old: str, new: str) -> str:
     text = rename(rename(text, ["layers", old], new), ["windows", old], new)
     for use in sorted(_uses_of_layer(text, old), key=lambda use: -use.start):
         text = text[: use.start] + _written(new) + text[use.end :]
+    return text
+
+
+def rename_gesture(text: str, old: str, new: str) -> str:
+    """Rename a gesture wherever a mapping can name one. A role of the same name stays, and wishes for the new."""
+    top = {name: entry.value.meant for name, entry in _entries(_parse(text)).items()}
+
+    def parts(name: str) -> dict[str, _Entry]:
+        return _entries(top[name]) if name in top else {}
+
+    layers = [parts("bindings"), *(_entries(layer.value) for layer in parts("layers").values())]
+    bindings = [entry for layer in layers for entry in layer.values()]
+    names = [each.value for entry in bindings for key, each in _entries(entry.value).items() if key == "without"]
+    names += [node for role in parts("roles").values() for node in role.value.meant.walk()]
+    changes = {node.meant: new for node in names if node.meant.text == old}
+    if old not in parts("roles"):
+        triggers = [entry.key for entry in (*bindings, *parts("thresholds").values())]
+        triggers += [entry.value for key, entry in parts("lock").items() if key in ("gesture", "otherwise")]
+        triggers += [top["lock"]] if "lock" in top else []
+        changes |= {node.meant: with_gesture_renamed(node.meant.text, old, new) for node in triggers}
+    for node, words in sorted(changes.items(), key=lambda change: -change[0].start):
+        if words != node.text:
+            text = text[: node.start] + f"&{node.anchor} " * bool(node.anchor) + _written(words) + text[node.end :]
+    if role := parts("roles").get(old):
+        wishes = [node.text for node in role.value.meant.walk() if node.text not in ("", old, new)]
+        return put(text, ["roles", old], [new, *wishes])
     return text
 
 

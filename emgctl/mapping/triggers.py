@@ -141,6 +141,14 @@ def cast_roles(wishes: Mapping[str, Sequence[str]], gestures: Collection[str] | 
     return roles
 
 
+def with_gesture_renamed(text: str, old: str, new: str) -> str:
+    """A trigger or a lock as it is written, with one gesture in the place of another."""
+    before = f"^(?:(?:{'|'.join(_KEYWORDS)}) +|(?:(?:short|long) +){{2,}})?| then +"
+    after = r"$| +then | +[\d.,]+ ?(?:ms|s|min)$"
+    written = f'"{new}"' if " " in new and text != old and not {*_KEYWORDS, "then"}.isdisjoint(new.split()) else new
+    return re.sub(rf'({before})("?){re.escape(old)}\2(?={after})', lambda match: match[1] + written, text)
+
+
 def _unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 2 and text[0] == text[-1] == '"' else text
 

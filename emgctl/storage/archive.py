@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from emgctl.errors import EmgctlError
 from emgctl.events import Stream
-from emgctl.options import LockRule, Tuning
+from emgctl.options import SLOWEST, LockRule, Tuning
 from emgctl.readers.failures import enough_memory, lacks_memory, out_of_memory
 from emgctl.readers.npy import unpack_array
 from emgctl.storage.profile_data import Calibration, Correction, Model, Placement, ProfileData, Revision
@@ -59,7 +59,7 @@ def pack_profile(profile: ProfileData, path: Path) -> bytes:
             | ({"correction": kept.correction._asdict()} if kept.correction else {})
             for n, kept in enumerate(profile.calibrations, 1)
         ],
-    }
+    } | ({"slow": profile.slow} if profile.slow != 1 else {})
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
         archive.writestr("profile.json", json.dumps(description, indent=1))
         for folder, arrays in (("model", model.arrays), ("normal", profile.limits)):
@@ -152,6 +152,7 @@ def _profile(
         report=dict(description["report"]),
         calibrations=tuple(_calibration(entry, archive, path) for entry in description["recordings"]),
         path=path,
+        slow=min(max(1.0, float(description.get("slow", 1))), SLOWEST),
     )
 
 

@@ -2,16 +2,19 @@
 
 import hashlib
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from emgctl.errors import EmgctlError
+from emgctl.errors import EmgctlError, counted, listed
+from emgctl.storage.archive import read_profile
 from emgctl.storage.atomic import replacing
 from emgctl.storage.home import home
 from emgctl.storage.kinds import PROFILE_SUFFIX
+from emgctl.storage.profile_data import ProfileData
 
 MOST_COPIES = 10  # of one profile
 MOST_BYTES = 200 << 20  # of all copies together
@@ -70,3 +73,12 @@ class Earlier:
                     copy.unlink()
                     if not any(copy.parent.iterdir()):
                         copy.parent.rmdir()
+
+
+def described(copy: Path) -> str:
+    replaced = time.strftime("replaced %Y-%m-%d %H:%M:%S", time.localtime(copy.stat().st_mtime))
+    try:
+        profile = read_profile(copy, ProfileData)
+    except EmgctlError:
+        return f"{replaced}  damaged"
+    return f"{replaced}  {listed(profile.gestures)}, from {counted(len(profile.calibrations), 'recording')}"

@@ -89,6 +89,7 @@ class ProfileData:
     calibrations: tuple[Calibration, ...] = ()
     path: Path | None = None
     revision: Revision = field(default_factory=Revision)
+    slow: float = 1.0  # how many times as long as usual its user's cues last
 
     @property
     def gestures(self) -> tuple[str, ...]:

@@ -33,6 +33,7 @@ class Cues:
     repeats: int = 5
     free_s: float = 30.0
     postures: bool = False  # the last rounds are made with the arm in other positions
+    slow: float = 1.0  # how many times as long every step lasts, for a user who needs more time
 
 
 @dataclass(frozen=True)

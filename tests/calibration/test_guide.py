@@ -1,15 +1,13 @@
 import time
-from collections import Counter
 
 import pytest
 
-from emgctl.calibration import guide, plan
-from emgctl.calibration.choices import Choices, preset_of
+from emgctl.calibration import guide
+from emgctl.calibration.choices import Choices
 from emgctl.calibration.draft import Draft
 from emgctl.errors import EmgctlError
 from emgctl.sources.base import SourceRequest
 from emgctl.sources.sim import SimSource
-from support.arm import trained
 
 
 def arm(options=""):
@@ -56,18 +54,3 @@ def test_a_draft_cut_in_mid_line_is_completed(tmp_path):
     [found] = Draft.unfinished()
     guide.record(arm("seed=2"), found, unseen)
     assert [len(take.cues()) for take in found.takes()] == [4, 6]
-
-
-def trials(profile):
-    return Counter(cue.label for kept in profile.calibrations for cue in kept.recording().cues())
-
-
-def test_redoing_replaces_the_trials_and_dropping_removes_them():
-    profile = trained(("flexion", "extension"), lock="double flexion", repeats=3, free_s=0)
-    again = guide.record_steps(arm("seed=4"), profile, plan.redo(preset_of(profile), "extension"), unseen, "redo.csv")
-    assert trials(guide.redone(profile, "extension", again)) == {"flexion": 3, "extension": 5}
-    dropped = guide.dropped(profile, "extension")
-    assert dropped.gestures == ("flexion",)
-    assert trials(dropped) == {"flexion": 3}
-    with pytest.raises(EmgctlError, match="lock gesture"):
-        guide.dropped(profile, "flexion")

@@ -69,7 +69,7 @@ def first_day(window):
     really_click(steps.calibrate)
     until(window.calibrate.setup.start.hasFocus)
     xdotool("key", "Return")
-    until(window.calibrate.onward.hasFocus)
+    until(window.calibrate.result.onward.hasFocus)
     xdotool("key", "Return")
     until(steps.mappings.hasFocus)
     pick(steps.program.fields["app"], "impress")

@@ -90,9 +90,9 @@ def first_day_by_keyboard():
         assert QApplication.focusWidget().accessibleName() == "Use channel 1"
         use(window, setup.start)
         until(window.calibrate.result.isVisible)
-        assert sorted(window.calibrate.redo) == ["close", "extension", "flexion", "open"]
+        assert sorted(window.calibrate.result.redo) == ["close", "extension", "flexion", "open"]
         path = window.state.profile.path
-        use(window, window.calibrate.sync)
+        use(window, window.calibrate.result.sync)
         until(lambda: "realigned" in window.notice.note.accessibleName())
 
         press(window, "Ctrl+5")
@@ -279,7 +279,7 @@ def starting_with_the_built_in_profile(recording):
         assert window.calibrate.setup.isVisible()
 
         until(lambda: sum("next slide" in line[2] for line in rows(window.signal.log)) >= 2)
-        window.calibrate.keep.click()
+        window.calibrate.result.keep.click()
         until(lambda: window.state.profile.name == "me")
         assert "saved" in window.notice.note.accessibleName()
     assert Profile.load("me").gestures == Profile.load("anyone").gestures

@@ -94,7 +94,9 @@ def no_view_is_a_trap():
         start(window, "mouse", RESTING)
         canceller, at_first = QTimer(interval=20), works()
         # These train for seconds, and come to the same as a button that is pressed.
-        pressed = {(text, None) for text in ("Use a trained simulated arm", "Redo", window.calibrate.sync.text())}
+        pressed = {
+            (text, None) for text in ("Use a trained simulated arm", "Redo", window.calibrate.result.sync.text())
+        }
         canceller.timeout.connect(cancel_questions)
         canceller.start()
         for show in views(window):
@@ -162,7 +164,7 @@ def everything_fits_and_is_in_the_users_words():
         window.tell(Finding("problem", "cannot save /home/me/a.yaml", "no room.", "see `emgctl doctor`."))
         for _ in views(window):
             until(lambda: not window.page.parent().parent().verticalScrollBar().maximum())
-            for each in (window.guide.next, window.calibrate.setup.start, window.calibrate.onward):
+            for each in (window.guide.next, window.calibrate.setup.start, window.calibrate.result.onward):
                 assert not each.isVisible() or in_sight(each), each.text()
             words = " ".join(each.text() for each in shown(window, QLabel) + shown(window, QAbstractButton))
             assert not re.findall(

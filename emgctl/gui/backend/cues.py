@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from emgctl.app.efforts import Efforts
 from emgctl.app.settings import tuning_in_force
-from emgctl.calibration import guide, plan
+from emgctl.calibration import guide
 from emgctl.calibration.analogue import RangeStep, TargetGame, effort_axes
-from emgctl.calibration.choices import Choices, own_preset, preset_of
+from emgctl.calibration.choices import Choices
 from emgctl.calibration.cueing import follow
 from emgctl.calibration.draft import Draft
 from emgctl.calibration.practice import Practice
@@ -16,6 +16,7 @@ from emgctl.calibration.session import Prompt
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.gui.backend import summaries
+from emgctl.gui.backend.gestures import Gestures
 from emgctl.gui.backend.mappings import Mappings
 from emgctl.gui.backend.profiles import Profiles
 from emgctl.gui.backend.sensor import Sensor
@@ -31,9 +32,18 @@ from emgctl.training.sync import sync
 class Cues:
     """No engine runs meanwhile, so no gesture acts. Every round of cues ends by itself."""
 
-    def __init__(self, session: Session, sensor: Sensor, profiles: Profiles, mappings: Mappings, *, fast: bool) -> None:
+    def __init__(
+        self,
+        session: Session,
+        sensor: Sensor,
+        profiles: Profiles,
+        mappings: Mappings,
+        gestures: Gestures,
+        *,
+        fast: bool,
+    ) -> None:
         self._session, self._sensor, self._profiles, self._fast = session, sensor, profiles, fast
-        self._mappings = mappings
+        self._mappings, self._gestures = mappings, gestures
         self._trials: Recording | None = None
         session.state = replace(session.state, resumable=bool(Draft.unfinished()))
 
@@ -64,15 +74,11 @@ class Cues:
                 undoable = self._profiles.change(realigned)
         self._session.post(ProfileChanged(Finding("ok", "the profile is realigned", summary), undoable))
 
-    def redo(self, gesture: str) -> None:
-        profile = self._profiles.needed
-        preset = preset_of(profile)
-        preset = replace(preset, gestures={**own_preset([gesture]).gestures, **preset.gestures})
+    def learn_gesture(self, gesture: str, *, is_new: bool) -> None:
+        steps = guide.gesture_steps(profile := self._profiles.needed, gesture)
         with self._cued("calibration") as source:
-            recording = guide.record_steps(source, profile, plan.redo(preset, gesture), self._show, "redo.csv")
-            with self._session.busy("Training"):
-                undoable = self._profiles.change(lambda profile: guide.redone(profile, gesture, recording))
-        self._session.post(ProfileChanged(Finding("ok", f"“{gesture}” is recorded again"), undoable))
+            recording = guide.record_steps(source, profile, steps, self._show, "gesture.csv")
+            self._gestures.learn(gesture, recording, is_new=is_new)
 
     def practise(self) -> None:
         self._session.update(has_trials=False)

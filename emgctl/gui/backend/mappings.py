@@ -12,6 +12,7 @@ from emgctl.gui.backend.session import Session
 from emgctl.gui.commands import Cancel
 from emgctl.gui.messages import MappingInfo
 from emgctl.mapping.document import read_text
+from emgctl.mapping.gestures import Touched, follow_change
 from emgctl.mapping.loader import find_mapping, load_mapping, ready_mappings
 from emgctl.mapping.model import Mapping, WindowRule, commands_in
 from emgctl.mapping.watch import FileWatch
@@ -26,6 +27,7 @@ class Mappings:
         self.chosen: Path | None = None
         self.loaded: Mapping | None = None  # the chosen one, as it last was with no mistake
         self.text = ""  # of its file, as that was last read
+        self.touched: Touched | None = None  # by the last change of profile, if that changed its gestures
         self._session, self._catalogue = session, catalogue
         self._profile: Profile | None = None
         self._file: FileWatch | None = None
@@ -44,7 +46,10 @@ class Mappings:
 
     def suit(self, profile: Profile) -> None:
         """Load it for this profile. A ready one for other gestures gives way to the preset's; the user's own stays."""
-        self._profile, self.loaded = profile, None
+        old, self._profile, self.loaded, self.touched = self._profile, profile, None, None
+        if old and old.path == profile.path and old.gestures != profile.gestures:
+            self.touched = follow_change(self._catalogue, old, profile, self.chosen)
+            self.chosen = self.chosen and self.touched.rewritten.get(self.chosen, self.chosen)
         if self.chosen:
             self._load()
             ready = ready_mappings()

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from emgctl.calibration import guide
 from emgctl.calibration.choices import unused_name
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
@@ -12,7 +11,7 @@ from emgctl.gui.backend.mappings import Mappings
 from emgctl.gui.backend.session import Session
 from emgctl.gui.backend.summaries import profile_info
 from emgctl.gui.commands import UseProfile
-from emgctl.gui.messages import Devices, ProfileChanged
+from emgctl.gui.messages import Devices
 from emgctl.options import LockRule, Tuning
 from emgctl.recognition.recognizer import Recognizer, can_succeed
 from emgctl.simulation.arm import Arm
@@ -93,15 +92,6 @@ class Profiles:
             old = save_profile(replace(old, revision=Revision()), old.path, keep_copy=refitted).profile
         self.adopt(old)
         self.dragged = dragged
-
-    def drop(self, gesture: str) -> None:
-        with self._session.busy("Training"):
-            undoable = self.change(lambda profile: guide.dropped(profile, gesture))
-        finding = Finding("ok", f"“{gesture}” is dropped")
-        if (mapping := self._session.state.mapping) and mapping.error:
-            cause = f"the mapping “{mapping.name}” does not fit the gestures that are left."
-            finding = Finding("warning", finding.title, cause, "edit it under Mappings, or choose another.")
-        self._session.post(ProfileChanged(finding, undoable))
 
     def keep_followed(self, recognizer: Recognizer | None) -> None:
         try:

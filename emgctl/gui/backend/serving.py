@@ -12,6 +12,7 @@ from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.gui import commands as c
 from emgctl.gui.backend.cues import Cues
+from emgctl.gui.backend.gestures import Gestures
 from emgctl.gui.backend.mappings import Mappings
 from emgctl.gui.backend.profiles import Profiles
 from emgctl.gui.backend.running import Runner
@@ -39,7 +40,8 @@ class Backend:
         self.profiles = Profiles(session, self.mappings)
         self.sensor = Sensor(session, bus, self.mappings.source_request)
         self.runner = Runner(session, self.sensor, self.profiles, self.mappings, bus, self._desktop)
-        self.cues = Cues(session, self.sensor, self.profiles, self.mappings, fast=fast)
+        self.gestures = Gestures(session, self.profiles, self.mappings)
+        self.cues = Cues(session, self.sensor, self.profiles, self.mappings, self.gestures, fast=fast)
         self.way_back = WayBack(session, self.sensor, self.profiles, self.mappings, self.runner)
         self._closing = False
 
@@ -86,8 +88,16 @@ class Backend:
                     self.profiles.use(name)
                 case c.UndoProfileChange():
                     self.profiles.undo()
-                case c.DropGesture(gesture):
-                    self.profiles.drop(gesture)
+                case c.RestoreProfile(copy):
+                    self.gestures.restore(copy)
+                case c.DropGesture(gesture, lock):
+                    self.gestures.remove(gesture, lock)
+                case c.RenameGesture(old, new):
+                    self.gestures.rename(old, new)
+                case c.SetLock(lock):
+                    self.gestures.set_lock(lock)
+                case c.SetSlow(slow):
+                    self.gestures.set_slow(slow)
                 case c.KeepFollowed():
                     self.profiles.keep_followed(self.runner.recognizer)
                 case c.Teach(entries):
@@ -118,8 +128,8 @@ class Backend:
                     self.cues.resume(checked=checked)
                 case c.Sync():
                     self.cues.sync()
-                case c.RedoGesture(gesture):
-                    self.cues.redo(gesture)
+                case c.AddGesture(gesture) | c.RedoGesture(gesture):
+                    self.cues.learn_gesture(gesture, is_new=isinstance(command, c.AddGesture))
                 case c.Practise():
                     self.cues.practise()
                 case c.AddPractice():

@@ -29,7 +29,7 @@ def profile_info(profile: Profile) -> ProfileInfo:
         else:
             verdict = "Good" if row.get("tested") else "Not tested"
         clean, tested = row.get("clean", 0), row.get("tested", 0)
-        results.append(GestureInfo(name, clean, tested, verdict, name in weak, guide.can_drop(profile, name)))
+        results.append(GestureInfo(name, clean, tested, verdict, name in weak))
     name = profile.path.stem if profile.path else "simulated arm"
     lines = tuple(advice(profile.report))
     built_in = profile.path in BUILT_IN.values()
@@ -46,6 +46,7 @@ def profile_info(profile: Profile) -> ProfileInfo:
         bool(profile.calibrations),
         profile.lock,
         corrections=profile.corrections,
+        slow=profile.slow,
     )
 
 

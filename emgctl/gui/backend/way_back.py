@@ -19,10 +19,10 @@ from emgctl.gui.backend.running import Runner
 from emgctl.gui.backend.sensor import Sensor
 from emgctl.gui.backend.session import Session
 from emgctl.gui.commands import Command, Confirm, Quick, SetOutput, TakeBack
-from emgctl.gui.mapping_files import unused_path, write
 from emgctl.gui.messages import Settled, Trial
 from emgctl.mapping.document import read_text
 from emgctl.mapping.loader import original_of
+from emgctl.mapping.saving import unused_path, write
 from emgctl.options import Tuning
 from emgctl.storage.profile import Profile
 

@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor, QFontDatabase, QTextCharFormat, QTextCursor, Q
 from PySide6.QtWidgets import QTextEdit
 
 from emgctl.errors import EmgctlError
-from emgctl.gui.mapping_files import unused_path, write
 from emgctl.gui.widgets import theme
 from emgctl.gui.widgets.inputs import ExactText
 from emgctl.mapping.document import read_text
+from emgctl.mapping.saving import unused_path, write
 
 
 class Draft(NamedTuple):

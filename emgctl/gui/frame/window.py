@@ -234,6 +234,8 @@ class Window(QMainWindow):
         self.home.change_wanted.connect(self._show_mapping_in_force)
         self.guide.calibration_wanted.connect(lambda: self.go_to(self.calibrate))
         self.guide.calibration_wanted.connect(self.calibrate.show_setup)
+        self.calibrate.result.action_wanted.connect(self._show_mapping_in_force)
+        self.calibrate.result.action_wanted.connect(self.mappings.add_action_for)
         self.guide.finished.connect(lambda: self.go_to(self.home))
         self.guide.finished.connect(lambda: self.guide.go_to(SENSOR))
         self.calibrate.finished.connect(lambda: self.guide.go_to(CONTROL))

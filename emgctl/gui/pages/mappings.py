@@ -23,7 +23,7 @@ from emgctl.gui.editor.programs import ProgramDialog
 from emgctl.gui.editor.rows import Rows
 from emgctl.gui.editor.source import SourceEditor
 from emgctl.gui.editor.tuner import LiveLink
-from emgctl.gui.mapping_files import Change, MappingFile, catalogue, create, handle_of, unused_path, write
+from emgctl.gui.mapping_files import Change, MappingFile, catalogue, create, handle_of
 from emgctl.gui.messages import BindingInfo, MappingInfo, Message, Reading, State
 from emgctl.gui.pages.page import Page
 from emgctl.gui.plots.recent import RecentSignal
@@ -33,6 +33,7 @@ from emgctl.gui.widgets.parts import Note, ask, button, card, column, label, pan
 from emgctl.gui.words import capitalised, sentence
 from emgctl.mapping import editing
 from emgctl.mapping.loader import original_of, ready_mappings
+from emgctl.mapping.saving import unused_path, write
 from emgctl.mapping.watch import FileWatch
 
 _GESTURES, _OPTIONS, _FILE = range(3)
@@ -100,6 +101,10 @@ class MappingsPage(Page):
             self._show_mapping(is_another=True)
         if path != self.cards.shown:
             self._list()
+
+    def add_action_for(self, gesture: str) -> None:
+        self._show_view(_GESTURES)
+        self._edit(None, gesture)
 
     def show_state(self, state: State, before: State) -> None:
         self._state = state
@@ -230,10 +235,12 @@ class MappingsPage(Page):
             sharers = editing.sharers(self._file.text(), layer) if len(self._card.info.layers) > 1 else None
         self.bindings.show_layer(layer, self._card.info.layers.get(layer, ()), sharers)
 
-    def _edit(self, binding: BindingInfo | None) -> None:
+    def _edit(self, binding: BindingInfo | None, gesture: str = "") -> None:
         def ask_for_it() -> None:
             layers = list(self._card.info.layers)
             dialog = BindingDialog(self, self._file, layers, self.layers.layer, binding, self._link)
+            if gesture:
+                dialog.gesture.setCurrentIndex(dialog.gesture.findData(gesture))
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             dialog.open()
 

@@ -7,12 +7,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from emgctl.calibration import plan
-from emgctl.calibration.choices import USUAL_PRESET, Choices, unused_name
+from emgctl.calibration.choices import USUAL_PRESET, Choices, slowed, unused_name
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.events import Stream
 from emgctl.gui.commands import Calibrate, ResumeCalibration, Send
 from emgctl.gui.messages import State
+from emgctl.gui.pages.profile_forms import lock_choices, pace_choices
 from emgctl.gui.pictures.hands import GestureDrawing, PlacementDrawing
 from emgctl.gui.widgets.inputs import DropDown, TickBox
 from emgctl.gui.widgets.parts import Note, Scrolled, ask, button, card, column, form, label, panel, row
@@ -43,12 +44,21 @@ class Setup(QWidget):
             DropDown(),
             QLineEdit(),
         )
+        self.pace = DropDown()
+        self.pace.offer(pace_choices(), "1")
+        self.pace.currentIndexChanged.connect(self._show_rig)
         self.preset.addItems([USUAL_PRESET, *(name for name in preset_names() if name != USUAL_PRESET), _OWN])
         self.preset.currentIndexChanged.connect(self._show_preset)
         self.gestures.textChanged.connect(self._show_preset)
         self._boxes: dict[int, TickBox] = {}
         self._channels = QGridLayout()
-        fields = {"Gestures": self.preset, "Names": self.gestures, "Lock": self.lock, "Save as": self.name}
+        fields = {
+            "Gestures": self.preset,
+            "Names": self.gestures,
+            "Unlock": self.lock,
+            "Cues": self.pace,
+            "Save as": self.name,
+        }
         self._form = form(*fields.items(), ("Channels", panel(self._channels)))
         self._safety = Note()
         self._placement, self._where = PlacementDrawing(), label(kind="muted", wrap=True)
@@ -73,10 +83,12 @@ class Setup(QWidget):
         self.resume.setVisible(state.resumable)
         self.resume.setEnabled(bool(state.source))
         self.anyway.setVisible(state.check_failed and bool(self._last_command))
+        if state.profile and state.profile.slow != (before.profile.slow if before.profile else 1):
+            self.pace.offer(pace_choices(state.profile.slow), f"{state.profile.slow:g}")
         self._back.setVisible(state.profile is not None)
         if state.stream != before.stream and not state.task:
             self._lay_out_channels(state.stream)
-        if (state.stream, state.source) != (before.stream, before.source):
+        if (state.stream, state.source, state.profile) != (before.stream, before.source, before.profile):
             self._show_rig()
 
     def _choices(self) -> Choices:
@@ -90,6 +102,7 @@ class Setup(QWidget):
             preset=None if chosen in (_OWN, USUAL_PRESET) else chosen,
             gestures=names if chosen == _OWN else None,
             channels=[n + 1 for n in every if n not in left_out] if left_out else None,
+            slow=float(self.pace.currentData()),
         )
 
     def _show_preset(self) -> None:
@@ -101,9 +114,7 @@ class Setup(QWidget):
             self.start.setEnabled(False)
             return
         self._mistake.tell(None)
-        self.lock.clear()
-        self.lock.addItems(["none", *(f"double {name}" for name in preset.gestures), *preset.gestures])
-        self.lock.setCurrentText(str(preset.lock))
+        self.lock.offer(lock_choices(preset.gestures, preset.lock), str(preset.lock))
         self._about.setText(
             preset.about or "Choose gestures that feel unlike each other, and unlike everyday movement."
         )
@@ -125,6 +136,7 @@ class Setup(QWidget):
         self._safety.tell(safety_note(self._state.source))
         on_band = n_channels > 2 >= (preset.channels or 0)
         self._where.setText(BAND if on_band or not preset.placement else preset.placement)
+        preset = slowed(preset, float(self.pace.currentData()))
         words = plan.length_in_words(preset, plan.calibration(preset))
         self._length.setText(words if self._state.source else "Connect a sensor first.")
         self.start.setEnabled(bool(self._state.source) and self._mistake.isHidden())
@@ -150,7 +162,7 @@ class Setup(QWidget):
             return
         if path.exists() and not ask(self, "A profile has that name already. Replace it?", "Replace"):
             return
-        self._begin(Calibrate(replace(self._choices(), lock=self.lock.currentText())))
+        self._begin(Calibrate(replace(self._choices(), lock=self.lock.currentData())))
 
     def _begin(self, command: Calibrate | ResumeCalibration) -> None:
         self._last_command = command

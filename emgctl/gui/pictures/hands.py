@@ -22,6 +22,7 @@ _TOGETHER = (-42, -4, 0, 4, 9)  # degrees from upright
 _SPREAD = (-66, -22, -3, 16, 40)
 _PALM: list[Limb] = [(24, [(51, 110), (51, 74)]), (24, [(45, 56), (45, 66), (57, 66), (57, 57)])]
 _FIST: list[Limb] = [(9, [(x, y + 6), (x, y - 7)]) for x, y in _KNUCKLES[1:]]
+_OTHER_NAMES = {"fist": "close", "spread": "open"}
 THUMB_WAYS = {"forward": (0, -1), "back": (0, 1), "left": (-1, 0), "right": (1, 0)}
 # For each arm: the elbow and the fist. Then the arrows.
 _MOVES: dict[str, tuple[tuple[Point, Point, Point, Point], list[tuple[Point, Point]]]] = {
@@ -36,7 +37,7 @@ _MOVES: dict[str, tuple[tuple[Point, Point, Point, Point], list[tuple[Point, Poi
 
 
 class GestureDrawing(Drawing):
-    """A plain hand stands in for a gesture of the user's own."""
+    """A gesture of the user's own gets its initial, since any hand could show the wrong thing."""
 
     def __init__(self, gesture: str = "", size: int = 0) -> None:
         super().__init__()
@@ -49,7 +50,7 @@ class GestureDrawing(Drawing):
             self.update()
 
     def sketch(self, painter: QPainter, colours: Theme) -> None:
-        name = self._gesture
+        name = _OTHER_NAMES.get(self._gesture.casefold(), self._gesture)
         if name == "close":
             _limbs(painter, colours, _PALM, *([finger] for finger in _FIST), [(9, [(34, 68), (34, 58), (49, 56)])])
         elif name in (REST, ""):
@@ -66,8 +67,10 @@ class GestureDrawing(Drawing):
             _writing(painter, colours, "abc" if name == FREE else name)
         elif (move := name.removeprefix("weak-").removeprefix("strong-")) in _MOVES:
             _move(painter, colours, move, strong=name.startswith("strong-"))
-        else:
+        elif name == "open" or set(name.split("+")) <= set(_FINGERS):
             _hand(painter, colours, _SPREAD if name == "open" else _TOGETHER, name.split("+"))
+        else:
+            _initial(painter, colours, name)
 
 
 class PlacementDrawing(Drawing):
@@ -133,6 +136,17 @@ def _hand(painter: QPainter, colours: Theme, angles: Sequence[float], pressed: C
         if name in pressed:
             painter.setPen(pen(colours.accent, 13))
             painter.drawPoint(QPointF(*tip))
+
+
+def _initial(painter: QPainter, colours: Theme, name: str) -> None:
+    disc, font = QRectF(14, 14, 72, 72), QFont(painter.font())
+    painter.setPen(pen(colours.text, 1.6))
+    painter.setBrush(QColor(colours.tint))
+    painter.drawEllipse(disc)
+    font.setPixelSize(38)
+    painter.setFont(font)
+    painter.setPen(QColor(colours.accent))
+    painter.drawText(disc, CENTRE, name[0].upper())
 
 
 def _wrist(painter: QPainter, colours: Theme, down: int) -> None:
