@@ -60,11 +60,11 @@ class SpanDetector:
     def followed(self, columns: tuple[int, ...]) -> Model | None:
         if self._reader.belief.labels is None:
             return None
-        return replace(self._reader.model, own=False, stranger=False).stored(columns)
+        return replace(self._reader.model, own=False, stranger=False, ignored=None).stored(columns)
 
     @property
     def place(self) -> Place:
-        return self._follower.belief.place if self._follower else Place()
+        return self._follower.place if self._follower else Place()
 
     @property
     def levels(self) -> Sequence[float]:
@@ -89,7 +89,7 @@ class SpanDetector:
 
     def _begin_following(self) -> None:
         model, wearings = self._model, self._reader.wearings
-        self._follower = None if self._tuning.frozen else Follower(wearings)
+        self._follower = None if self._tuning.frozen else Follower(wearings, model.ignored)
         self._report = BandReport(len(model.floor), self._lock, own=model.own)
         if self._reader.belief.labels is not None:
             self._reader.adapt(wearings.at_first())

@@ -11,12 +11,12 @@ from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job, nothing_stands_out
 from emgctl.methods.shared.activity import Labels, Trial, find_activity, joined, spread, usual_size
 from emgctl.methods.shared.conditioning import conditioned_powers, find_floor, hop_powers
-from emgctl.methods.shared.following.patterns import usual_patterns
+from emgctl.methods.shared.following.patterns import pattern_of, usual_patterns
 from emgctl.methods.shared.svm_fit import fit_svm
 from emgctl.methods.spans.augment import jittered, repeated, switched
 from emgctl.methods.spans.model import SpanModel
 from emgctl.signal.filters import Array
-from emgctl.signal.spans import RECENT, Conditioning, SpanFeatures
+from emgctl.signal.spans import NEWEST, RECENT, Conditioning, SpanFeatures
 
 C = 3.0
 GAMMA = 0.8  # over the features' total variance
@@ -58,9 +58,15 @@ def fit(job: Job) -> SpanModel:
     points, classes = _examples(frames, labels, trials, gestures, conditioning.hop_s)
     projection = _projection(points, classes, len(columns), envelope=conditioning.zero is not None)
     projection *= np.sqrt((REALIGNED_GAMMA if job.realigned else GAMMA) / (points @ projection).var(axis=0).sum())
-    if job.corrections:  # They move the SVM alone, so that a run can take up the new model in mid-stride.
-        more, their_classes = _corrections(job, gestures, conditioning, floor)
+    # Corrections come in only now, so that a run can take up the new model in mid-stride.
+    if corrected := _corrected(job, gestures, conditioning, floor):
+        more, their_classes = _more_examples(corrected, conditioning.hop_s)
         points, classes = np.vstack([points, more]), np.concatenate([classes, their_classes])
+    ignored = [
+        pattern_of(own, np.linalg.norm(np.exp(own[:, NEWEST]) * floor - rest, axis=1))
+        for n, own in corrected
+        if n == 0 and len(own) * conditioning.hop_s <= ACTIVITY_S
+    ]
     shapes = [_shape(levels - rest, labels, trials, gesture) for gesture in gestures]
     return SpanModel(
         gestures=gestures,
@@ -74,6 +80,7 @@ def fit(job: Job) -> SpanModel:
         directions=np.array([direction for direction, _ in shapes]),
         widths=conditioning.hop_s * np.array([width for _, width in shapes]),
         patterns=usual_patterns(frames, floor, rest, trials, gestures),
+        ignored=np.array(ignored) if ignored else None,
     )
 
 
@@ -127,31 +134,30 @@ def _examples(
     return _flat(parts)
 
 
-def _corrections(
-    job: Job, gestures: Sequence[str], conditioning: Conditioning, floor: Array
-) -> tuple[Array, NDArray[np.int_]]:
-    """The same, of what the user has corrected."""
+def _corrected(job: Job, gestures: Sequence[str], conditioning: Conditioning, floor: Array) -> list[tuple[int, Array]]:
+    """The class and the frames of each of the user's corrections."""
     hop, found = conditioning.hop, []
     for recording in job.corrections:
         assert recording.labels is not None
         frames = SpanFeatures(conditioning.hop_s, floor).process(hop_powers(recording, conditioning))
-        for n, label in enumerate((FREE, *gestures)):
-            own = np.flatnonzero(recording.labels[hop - 1 :: hop] == label)
-            most = MOST_AN_ACTIVITY if len(own) * conditioning.hop_s > ACTIVITY_S else MOST_A_CORRECTION
-            found.append((n, frames[spread(own, most)]))
-    share = MOST_OF_CORRECTIONS / max(MOST_OF_CORRECTIONS, sum(len(own) for _, own in found))
-    random, parts = np.random.default_rng(SEED), []
-    for n, each in found:
-        kept = each[spread(np.arange(len(each)), round(share * len(each)))]
-        parts += [(n, kept), (n, jittered(np.repeat(kept, CORRECTION_COPIES, axis=0), random))]
+        found += [(n, frames[recording.labels[hop - 1 :: hop] == label]) for n, label in enumerate((FREE, *gestures))]
+    return [(n, frames) for n, frames in found if len(frames)]
+
+
+def _more_examples(corrected: Sequence[tuple[int, Array]], hop_s: float) -> tuple[Array, NDArray[np.int_]]:
+    counts = [
+        min(len(own), MOST_AN_ACTIVITY if len(own) * hop_s > ACTIVITY_S else MOST_A_CORRECTION) for _, own in corrected
+    ]
+    random, share, parts = np.random.default_rng(SEED), min(1.0, MOST_OF_CORRECTIONS / sum(counts)), []
+    for (n, frames), count in zip(corrected, counts, strict=True):
+        own = frames[spread(np.arange(len(frames)), round(share * count))]
+        parts += [(n, own), (n, jittered(np.repeat(own, CORRECTION_COPIES, axis=0), random))]
     return _flat(parts)
 
 
 def _flat(parts: Sequence[tuple[int, Array]]) -> tuple[Array, NDArray[np.int_]]:
     points = np.concatenate([part for _, part in parts])
-    return points.reshape(len(points), points.shape[1] * points.shape[2]), np.concatenate(
-        [np.full(len(part), n) for n, part in parts]
-    )
+    return points.reshape(len(points), -1), np.concatenate([np.full(len(part), n) for n, part in parts])
 
 
 def _projection(points: Array, classes: NDArray[np.int_], n_channels: int, envelope: bool) -> Array:

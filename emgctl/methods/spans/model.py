@@ -27,6 +27,7 @@ class SpanModel:
     directions: Array  # (gestures, channels): which way each moves the levels
     widths: Array  # by gesture: seconds above half its peak, or 0 for a hold
     patterns: Array | None = None  # what following knows each gesture by. The oldest profiles have none.
+    ignored: Array | None = None  # and each movement that the wearer has said is nothing
     stranger: bool = False  # It was fitted on other people, and has not yet met the wearer.
     own: bool = True  # It was fitted on recordings of the wearer.
 
@@ -39,14 +40,14 @@ class SpanModel:
         # Older profiles have "anchors", which end in one more column, and say "stranger" by a "drift" above 1.
         patterns = arrays["anchors"][:, :-1] if "anchors" in arrays else arrays.get("patterns")
         stranger, own = bool(settings.get("stranger", settings.get("drift", 1) > 1)), bool(settings.get("own", True))
-        return cls(model.gestures, conditioning, svm, **named, patterns=patterns, stranger=stranger, own=own)
+        known = {"patterns": patterns, "ignored": arrays.get("ignored")}
+        return cls(model.gestures, conditioning, svm, **named, **known, stranger=stranger, own=own)
 
     def stored(self, columns: tuple[int, ...]) -> Model:
         conditioning = self.conditioning
         arrays = {**self.svm, **{name: getattr(self, name) for name in _ARRAYS}, "sos": conditioning.sos}
         if conditioning.zero is not None:
             arrays["zero"] = conditioning.zero
-        if self.patterns is not None:
-            arrays["patterns"] = self.patterns
+        arrays |= {name: array for name in ("patterns", "ignored") if (array := getattr(self, name)) is not None}
         settings = {"rate": conditioning.rate, "stranger": self.stranger, "own": self.own}
         return Model(self.gestures, columns, conditioning.hop, settings, arrays)

@@ -43,7 +43,7 @@ class ClusterDetector(WindowDetector):
 
     @property
     def place(self) -> Place:
-        return self._band.follower.belief.place if self._band else Place()
+        return self._band.follower.place if self._band else Place()
 
     def inherit(self, old: Self) -> None:
         if self._band and old._band:
