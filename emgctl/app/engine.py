@@ -20,7 +20,7 @@ from emgctl.errors import EmgctlError
 from emgctl.events import FREE
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.review import surprises
-from emgctl.recognition.recognizer import Recognizer, band_place, can_succeed, next_decision_t, take_over
+from emgctl.recognition.recognizer import Recognizer, can_succeed, next_decision_t, take_over, wearing_of
 from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.registry import BUILT_IN, NOT_DEVICES, open_source
 from emgctl.storage.home import remember, source_to_keep, usual_source
@@ -401,8 +401,8 @@ class Engine:
         from emgctl.app.history import HistoryKeeper  # Not every run keeps one, and start-up is timed.
 
         stream, channels = self.source.stream, self._settings.channels
-        profile, place, problem = self.profile, partial(band_place, self.recognizer), self._observer.problem
-        return HistoryKeeper(profile.path, stream, channels, self.lock, problem, place=place, aligned=profile.aligned)
+        profile, worn, problem = self.profile, partial(wearing_of, self.recognizer), self._observer.problem
+        return HistoryKeeper(profile.path, stream, channels, self.lock, problem, wearing=worn, aligned=profile.aligned)
 
     def _on_block(self, samples: Samples) -> None:
         if self._history:

@@ -18,7 +18,6 @@ from emgctl.events import Event, Samples, Stream
 from emgctl.mapping.model import Binding
 from emgctl.mapping.wording import what_it_does
 from emgctl.options import LockRule
-from emgctl.signal.ring import Place
 from emgctl.storage import history
 from emgctl.storage.history import Clip, Entry, EntryType
 from emgctl.storage.profile import Placement
@@ -40,14 +39,14 @@ class _Pending:
     first_t: float
     last_t: float
     end_t: float | None  # None while the gesture lasts
-    place: Place
+    wearing: Placement
 
 
 class HistoryKeeper:
     """Hears a run on its thread, where it only makes notes. Leaving waits until they are written.
 
     While the lock is closed the user may be typing, so only tries at the lock are kept, and no other entry's signal
-    reaches into that time. `place` says where the band sits just now, and `aligned` is the profile's.
+    reaches into that time. `wearing` says how the band sits just now, and `aligned` is the profile's.
     """
 
     def __init__(
@@ -58,10 +57,10 @@ class HistoryKeeper:
         lock: LockRule,
         on_problem: Callable[[str], None],
         *,
-        place: Callable[[], Place] = Place,
+        wearing: Callable[[], Placement] = Placement,
         aligned: Placement | None = None,
     ) -> None:
-        self._place, self._aligned = place, aligned
+        self._wearing, self._aligned = wearing, aligned
         self._recent: deque[Entry] = deque(maxlen=_MOST_RECENT)
         self._profile, self._stream, self._lock, self._on_problem = profile, stream, lock, on_problem
         self._channels = tuple(channels) if channels else None
@@ -141,7 +140,7 @@ class HistoryKeeper:
         kind = _TYPES[event.type]
         entry = Entry(time.time(), kind, event.gesture, event.confidence, event.reason, mapping=mapping, t=event.t)
         end_t = None if kind == "start" else event.t
-        self._pending.append(_Pending(entry, first_t, event.t + after_s, end_t, self._place()))
+        self._pending.append(_Pending(entry, first_t, event.t + after_s, end_t, self._wearing()))
         self._recent.append(entry)
 
     def _hand_over(self, now_t: float) -> None:
@@ -175,4 +174,4 @@ class HistoryKeeper:
         samples = samples[first:end]
         end_t = pending.last_t if pending.end_t is None else pending.end_t
         at, until = (max(0, min(row(t) - first, len(samples) - 1)) for t in (pending.entry.t, end_t))
-        return Clip(samples, self._stream, at, until, self._channels, pending.place, self._aligned)
+        return Clip(samples, self._stream, at, until, self._channels, pending.wearing, self._aligned)

@@ -10,9 +10,8 @@ from emgctl.events import Event, Stream
 from emgctl.methods.shared.decisions import thresholds
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array
-from emgctl.signal.ring import Place
 from emgctl.signal.spans import Conditioning
-from emgctl.storage.profile import Model
+from emgctl.storage.profile import Model, Placement
 from emgctl.storage.recording import Recording
 
 RecipeT = TypeVar("RecipeT")
@@ -73,8 +72,8 @@ class Following(Protocol):
         """A model of today's wearing, or None if nothing has been learnt."""
 
     @property
-    def place(self) -> Place:
-        """Where the band is believed to sit."""
+    def wearing(self) -> Placement:
+        """How the model's channels are believed to sit today."""
 
     def inherit(self, old: Self) -> None:
         """Go on from a detector of the same calibration with other corrections, which is not used again."""
@@ -149,6 +148,10 @@ class Method(ABC, Generic[RecipeT]):
 
     def conditioning(self, model: Model) -> Conditioning | None:
         """How the detector filters the muscle channels, if it does."""
+        return None
+
+    def gesture_like(self, model: Model, recording: Recording) -> str | None:
+        """The gesture from which the recording's one labelled movement cannot be told, if the method can say."""
         return None
 
     def estimator(self, recipe: RecipeT, signals: Sequence[Recording], windows: Array | None) -> tuple[Any, Any]:

@@ -18,9 +18,8 @@ from emgctl.recognition.channels import match_profile
 from emgctl.recognition.gate import Gate
 from emgctl.signal.filters import Array, Hops
 from emgctl.signal.health import GOOD, REMEDIES, Condition, HealthMonitor
-from emgctl.signal.ring import Place
 from emgctl.storage.archive import damaged
-from emgctl.storage.profile import Profile
+from emgctl.storage.profile import Placement, Profile
 from emgctl.storage.profile_data import Revision
 
 _BATCH_HOPS = 128  # Bounds the memory that a long block needs.
@@ -234,9 +233,9 @@ def switch_levels(recognizer: Recognizer) -> SwitchLevels | None:
     return levels and levels._replace(channel=int(recognizer._columns[levels.channel]))
 
 
-def band_place(recognizer: Recognizer) -> Place:
-    """Where the band is believed to sit, compared with the profile's calibration. Not public."""
-    return recognizer._detector.place if isinstance(recognizer._detector, Following) else Place()
+def wearing_of(recognizer: Recognizer) -> Placement:
+    """How the channels in use are believed to sit, compared with the profile's calibration. Not public."""
+    return recognizer._detector.wearing if isinstance(recognizer._detector, Following) else Placement()
 
 
 def can_succeed(new: Profile, old: Profile) -> bool:

@@ -18,7 +18,6 @@ import numpy as np
 
 from emgctl.errors import EmgctlError
 from emgctl.events import Samples, Stream
-from emgctl.signal.ring import Place
 from emgctl.storage.folder import home
 from emgctl.storage.profile_data import Placement
 
@@ -72,8 +71,8 @@ class Clip:
     at: int  # the row at which the event came
     until: int  # the row at which the gesture ended; `at` for a miss or an unlock
     channels: tuple[int, ...] | None = None  # those of the stream that the run was told to use, from 1
-    place: Place | None = None  # where the run believed the band to sit. Early entries do not say.
-    aligned: Placement | None = None  # the profile's at that time, from which `place` is counted
+    wearing: Placement | None = None  # how the run believed the channels in use to sit. Early entries do not say.
+    aligned: Placement | None = None  # the profile's at that time, from which `wearing` is counted
 
 
 def history_file() -> Path:
@@ -124,9 +123,8 @@ def clip(entry_id: int) -> Clip:
             stream = Stream(layout["stream"]["rate"], tuple(layout["stream"]["channels"]))
             samples = np.frombuffer(row[1], _SAMPLE).reshape(layout["samples"], len(stream.channels))
             channels = tuple(layout["channels"]) if layout["channels"] else None
-            place = Place(*layout["place"]) if layout.get("place") else None
-            aligned = Placement(was[0], was[1], tuple(was[2])) if (was := layout.get("aligned")) else None
-            return Clip(samples.astype(np.float64), stream, layout["at"], layout["until"], channels, place, aligned)
+            wearing, aligned = (_placement(layout.get(key)) for key in ("wearing", "aligned"))
+            return Clip(samples.astype(np.float64), stream, layout["at"], layout["until"], channels, wearing, aligned)
     raise EmgctlError(f"the history has no entry {entry_id}", cause="old entries give way to new ones.")
 
 
@@ -149,6 +147,10 @@ def clear_all() -> None:
 
 def _entry(number: int, when: float, facts: dict[str, Any]) -> Entry:
     return Entry(when, **{**facts, "did": tuple(facts["did"])}, id=number)
+
+
+def _placement(stored: list[Any] | None) -> Placement | None:
+    return Placement(float(stored[0]), bool(stored[1]), tuple(map(float, stored[2]))) if stored else None
 
 
 def _key(profile: Path | None) -> str:

@@ -9,7 +9,6 @@ from scipy.ndimage import uniform_filter1d
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE
 from emgctl.signal.filters import Array
-from emgctl.signal.ring import Place
 from emgctl.storage.history import Clip, Entry
 from emgctl.storage.profile import Placement, Profile
 from emgctl.storage.recording import Recording
@@ -68,8 +67,8 @@ def _as_calibrated(profile: Profile, clip: Clip, name: str, envelope: bool) -> R
     labels = np.full(len(clip.samples), FREE, dtype=object)
     recording = without_gaps(conformed(profile, Recording(clip.samples, clip.stream, labels, name), clip.channels))
     samples, columns = recording.samples, list(profile.model.columns)
-    if clip.place and clip.place != Place():
-        samples[:, columns] = put_back(recording.columns(columns), clip.place, envelope=envelope)
+    if clip.wearing and clip.wearing != Placement() and len(clip.wearing.gains) in (0, len(columns)):
+        samples[:, columns] = put_back(recording.columns(columns), clip.wearing, envelope=envelope)
     return replace(recording, samples=np.char.mod("%.7g", samples).astype(float))  # The history keeps no more digits.
 
 

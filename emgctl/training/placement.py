@@ -34,10 +34,10 @@ def undone(placement: Placement, n_channels: int) -> Placement:
     return Placement(*back, tuple(np.exp(-turned(np.log(placement.gains or (1.0,) * n_channels), *back)).tolist()))
 
 
-def put_back(recording: Recording, place: Place, *, envelope: bool) -> Array:
-    """The finite samples of a band that sat at `place`, as they would have been at the calibration's."""
+def put_back(recording: Recording, wearing: Placement, *, envelope: bool) -> Array:
+    """The finite samples of sensors that were worn so, as they would have been in calibration."""
     offsets = np.percentile(recording.samples, ZERO_PERCENTILE if envelope else 50, axis=0)
-    return np.asarray(offsets + _moved(recording, Placement(*place.undone()), envelope, None))
+    return np.asarray(offsets + _moved(recording, undone(wearing, len(offsets)), envelope, None))
 
 
 def as_worn_now(recordings: Sequence[Recording], profile: Profile) -> list[Recording]:

@@ -1,7 +1,7 @@
 """Teaching a profile what a movement really was, without spoiling its gestures."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -38,17 +38,28 @@ def teach(profile: Profile, lesson: Lesson | Undo) -> tuple[Profile, Learnt]:
     _check_teachable(profile, lesson)
     entries = _entries(profile, lesson)
     recordings, now = stored_recordings(profile), time.time()
+    old = list(zip(profile.calibrations, recordings, strict=True))
     new = _corrections(profile, lesson, entries, apart(profile, recordings)[0], now)
-    again = {kept.correction.entry for kept, _ in new if kept.correction} - {None}
-    old = _without(list(zip(profile.calibrations, recordings, strict=True)), lambda each: each.entry in again)
-    taught = _refitted(profile, kept := _bounded([*old, *new]))
+    worn = as_worn_now([without_gaps(each) for _, each in old + new], replace(profile, calibrations=_own(old + new)))
+    alike = [_too_like(profile, kept, each) for (kept, _), each in zip(new, worn[len(old) :], strict=True)]
+    if all(alike):
+        what = "the movement is" if len(new) == 1 else "the movements are"
+        raise _refusal(lesson, set(filter(None, alike)), f"{what} just like it, so it would stop working too.")
+    new, worn = (
+        [each for each, like in zip(group, alike, strict=True) if not like] for group in (new, worn[len(old) :])
+    )
+
+    said = [kept.correction for kept, _ in new if kept.correction and kept.correction.entry]
+    old = _without(old, lambda correction: any(correction.entry == each.entry for each in said))
+    taught = _refitted(profile, _bounded(old + new))
     _check_unspoilt(taught, profile, old, lesson)
 
-    what = _in_words([entries[number] for number in lesson.entries], set(lesson.entries.values()))
-    worn = as_worn_now([without_gaps(recording) for _, recording in kept], replace(taught, calibrations=_own(kept)))
-    unlocks = any(entries[number].type == "unlock" for number in lesson.entries)
-    doubt, fix = _doubt(taught, worn[-len(new) :], unlocks=unlocks)
-    return taught, Learnt(f"emgctl has learnt {what}", doubt, fix, Undo(taught_at=now))
+    learnt = [entries[each.entry[0]] for each in said if each.entry]
+    doubt, fix = _doubt(taught, worn, unlocks=any(entry.type == "unlock" for entry in learnt))
+    if left := list(filter(None, alike)):
+        doubt = f"it has left out {len(left)}, which would have spoilt {_named(left)}. {doubt.capitalize()}".strip()
+    words = _in_words(learnt, {each.meant for each in said})
+    return taught, Learnt(f"emgctl has learnt {words}", doubt, fix, Undo(taught_at=now))
 
 
 def _undone(profile: Profile, undo: Undo) -> tuple[Profile, Learnt]:
@@ -151,16 +162,28 @@ def _check_unspoilt(taught: Profile, profile: Profile, old: _Kept, lesson: Lesso
             before = _refitted(profile, old).report["gestures"]
             spoilt = [name for name in spoilt if rows[name]["clean"] < before[name]["clean"]]
     if spoilt:
-        names = listed(f'"{name}"' for name in spoilt)
         tested, clean = (sum(rows.get(name, {}).get(key, 0) for name in spoilt) for key in ("tested", "clean"))
-        what = "the activity is" if lesson.activity else "they are" if len(lesson.entries) > 1 else "the movement is"
-        raise EmgctlError(
-            f"that would spoil {names}, so the profile is unchanged",
-            cause=f"{what} too like it: only {clean} of your {tested} calibrated tries would still work.",
-            fix=f"lock emgctl while you do it, or redo {names} as a movement that is less like it."
-            if set(lesson.entries.values()) <= {FREE}
-            else "check which gesture it was. If you make that differently now, redo it.",
-        )
+        raise _refusal(lesson, spoilt, f"only {clean} of your {tested} calibrated tries would still work.")
+
+
+def _too_like(profile: Profile, kept: Calibration, recording: Recording) -> str | None:
+    """The other gesture that a movement plainly is."""
+    if not (kept.correction and kept.correction.entry):
+        return None
+    gesture = find_method(profile.method).gesture_like(profile.model, recording.columns(profile.model.columns))
+    return None if gesture == kept.correction.meant else gesture
+
+
+def _refusal(lesson: Lesson, spoilt: Iterable[str], cause: str) -> EmgctlError:
+    names = _named(spoilt)
+    fix = "check which gesture it was. If two keep being mixed up, redo one of them."
+    if set(lesson.entries.values()) <= {FREE}:
+        fix = f"lock emgctl while you do that, or redo {names} as a movement that is less like it."
+    return EmgctlError(f"that would spoil {names}, so the profile is unchanged", cause=cause, fix=fix)
+
+
+def _named(gestures: Iterable[str]) -> str:
+    return listed(f'"{name}"' for name in sorted(set(gestures)))
 
 
 def _spoilt(rows: Mapping[str, Any], before: Mapping[str, Any]) -> list[str]:

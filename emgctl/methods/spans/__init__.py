@@ -10,6 +10,7 @@ from emgctl.methods.spans.model import SpanModel
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.spans import Conditioning
 from emgctl.storage.profile import Model
+from emgctl.storage.recording import Recording
 
 
 class Spans(Method[None]):
@@ -30,6 +31,11 @@ class Spans(Method[None]):
 
     def conditioning(self, model: Model) -> Conditioning:
         return SpanModel.of(model).conditioning
+
+    def gesture_like(self, model: Model, recording: Recording) -> str | None:
+        from emgctl.methods.spans.likeness import gesture_like
+
+        return gesture_like(SpanModel.of(model), recording)
 
 
 METHOD = Spans()

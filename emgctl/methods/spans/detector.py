@@ -20,9 +20,8 @@ from emgctl.methods.spans.reading import Reader
 from emgctl.methods.spans.sensing import Sensing
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array, Single
-from emgctl.signal.ring import Place
 from emgctl.signal.spans import RECENT, SPANS_S
-from emgctl.storage.profile import Model
+from emgctl.storage.profile import Model, Placement
 
 _NOTHING = Step()
 _WARM_UP_S = 0.2
@@ -63,8 +62,8 @@ class SpanDetector:
         return replace(self._reader.model, own=False, stranger=False, ignored=None).stored(columns)
 
     @property
-    def place(self) -> Place:
-        return self._follower.place if self._follower else Place()
+    def wearing(self) -> Placement:
+        return self._follower.wearing if self._follower else Placement()
 
     @property
     def levels(self) -> Sequence[float]:

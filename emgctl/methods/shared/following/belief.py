@@ -49,6 +49,10 @@ class Wearings:
         new, anywhere = (1.0, 1.0) if self.stranger else (new, anywhere)
         return np.array([1 - new, *new * ((1 - anywhere) * near / near.sum() + anywhere / len(near))])
 
+    def apart(self, patterns: Array, pattern: Array) -> Array:
+        """How far it is from each of them. Two tries at one gesture are 1 apart at the usual noise."""
+        return np.asarray((np.square((patterns - pattern) @ self.axes) / (2 * self.noise)).mean(axis=1))
+
     def at_first(self) -> "Belief":
         sums = np.zeros_like(self.expected)
         return Belief(self, self.prior(self.odds.new, self.odds.anywhere)[:, None], sums[..., :1], sums)

@@ -11,20 +11,21 @@ import numpy as np
 from emgctl.methods.shared.following.belief import Belief, Wearings
 from emgctl.signal.filters import Array
 from emgctl.signal.ring import Place
+from emgctl.storage.profile import Placement
 
 _EXPECTED_ODDS = 100.0  # over any other gesture, for the one that the wearer has reason to make
 # The chance that the band now sits anywhere: at first or after a break in the signal, and after a mere pause.
 _MOVED, _MOVED_UNSEEN = 0.5, 0.03
 _MOVING_S = 20.0  # To put it on again takes about so long.
 _FAR = 1.75  # channels
-_ALIKE = 1.0  # Two tries at one movement differ less, where two at a gesture usually differ by 1.
+_ALIKE = 1.0  # as `Wearings.apart` has it
 _REMEMBERED = 16  # movements, which a correction can take back
 
 
 class _State(NamedTuple):
     belief: Belief
     latest: Belief
-    place: Place
+    sure: Belief
     known_at: float
 
 
@@ -40,11 +41,18 @@ class Follower:
     def __init__(self, wearings: Wearings, ignored: Array | None = None) -> None:
         self.belief = self.latest = wearings.at_first()
         """`belief` is the one to act on. It is the `latest`, unless that puts the band far away on too little."""
-        self.place = Place()
-        """The last that the lock or several gestures bore out. One movement that is no gesture can move the belief."""
+        self._sure = self.belief  # the last that the lock or several gestures bore out
         self._known_at = -math.inf
         self._ignored = None if ignored is None else wearings.places.moved(ignored)
         self._learnt: deque[_Learnt] = deque(maxlen=_REMEMBERED)
+
+    @property
+    def wearing(self) -> Placement:
+        """As far as it is borne out, since one movement that is no gesture can move the belief."""
+        if (sure := self._sure).labels is None:
+            return Placement()
+        levels = np.split(sure.offsets, 2, axis=1)[0]
+        return Placement(*sure.place, tuple(np.exp(levels.mean(axis=0)).tolist()))
 
     def restart(self) -> None:
         """The signal was interrupted, so the band may have been put on again."""
@@ -52,14 +60,14 @@ class Follower:
 
     def learn(self, t: float, pattern: Array, trust: float) -> None:
         """`trust` is the chance that the movement was deliberate."""
-        if self._is_ignored(pattern, self.place):
+        if self._is_ignored(pattern, self._sure.place):
             return
         self._learnt.append(_Learnt(self._state, pattern, lambda follower: follower.learn(t, pattern, trust)))
         self.latest, self._known_at = (latest := self.latest.after(pattern, trust)), t
         far = latest.place.differs(self.belief.place, len(pattern) // 2, _FAR) and not latest.wearings.stranger
         # One movement fits some place, whatever it was and however often it comes.
         if (several := (latest.seen > 0.5).sum() > 1) or not far:
-            self.belief, self.place = latest, latest.place if several else self.place
+            self.belief, self._sure = latest, latest if several else self._sure
 
     def confirm(self, t: float, pattern: Array, gesture: int, *, expected: bool) -> bool:
         """Whether a deliberate movement was this gesture. If so, it is learnt.
@@ -73,16 +81,16 @@ class Follower:
         assert belief.labels is not None
         if confirmed := bool(belief.labels[gesture] > 0.5):
             self._learnt.append(_Learnt(self._state, None, lambda f: f.confirm(t, pattern, gesture, expected=expected)))
-            self.belief, self.latest, self.place, self._known_at = belief, belief, belief.place, t
+            self.belief, self.latest, self._sure, self._known_at = belief, belief, belief, t
         return confirmed
 
     def inherit(self, old: "Follower") -> None:
         """Believe what `old` would, had it known what to ignore. Its gestures' patterns are the same, or nearly."""
         learnt = list(old._learnt)
-        wrong = [each.pattern is not None and self._is_ignored(each.pattern, each.before.place) for each in learnt]
+        wrong = [each.pattern is not None and self._is_ignored(each.pattern, each.before.sure.place) for each in learnt]
         first = [*wrong, True].index(True)
         state, wearings = learnt[first].before if any(wrong) else old._state, self.belief.wearings
-        self.latest, self.place = replace(state.latest, wearings=wearings), state.place
+        self.latest, self._sure = replace(state.latest, wearings=wearings), state.sure
         self.belief = self.latest if state.belief is state.latest else replace(state.belief, wearings=wearings)
         self._learnt.extend(learnt[:first])
         for each in learnt[first:]:
@@ -92,15 +100,12 @@ class Follower:
 
     @property
     def _state(self) -> _State:
-        return _State(self.belief, self.latest, self.place, self._known_at)
+        return _State(self.belief, self.latest, self._sure, self._known_at)
 
     def _is_ignored(self, pattern: Array, place: Place) -> bool:
         if self._ignored is None:
             return False
         wearings = self.belief.wearings
         there = wearings.places.all.index(place)
-        ignored, gesture = (
-            float((np.square((known[there] - pattern) @ wearings.axes) / (2 * wearings.noise)).mean(axis=1).min())
-            for known in (self._ignored, wearings.moved)
-        )
-        return ignored < min(gesture, _ALIKE)
+        ignored, gesture = (wearings.apart(known[there], pattern).min() for known in (self._ignored, wearings.moved))
+        return bool(ignored < min(gesture, _ALIKE))

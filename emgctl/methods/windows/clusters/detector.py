@@ -14,8 +14,7 @@ from emgctl.methods.windows.listening import Heard
 from emgctl.methods.windows.model import WindowModel
 from emgctl.options import LockRule, Tuning
 from emgctl.signal.filters import Array
-from emgctl.signal.ring import Place
-from emgctl.storage.profile import Model
+from emgctl.storage.profile import Model, Placement
 
 
 class ClusterDetector(WindowDetector):
@@ -42,8 +41,10 @@ class ClusterDetector(WindowDetector):
         return today.stored(columns) if today else None
 
     @property
-    def place(self) -> Place:
-        return self._band.follower.place if self._band else Place()
+    def wearing(self) -> Placement:
+        if self._band:  # Its clusters are turned, and take no gains.
+            return self._band.follower.wearing._replace(gains=())
+        return Placement(gains=self._loose.gains) if self._loose else Placement()
 
     def inherit(self, old: Self) -> None:
         if self._band and old._band:

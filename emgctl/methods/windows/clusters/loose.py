@@ -46,6 +46,10 @@ class LooseWearing:
     def restart(self) -> None:
         self._movements = MovementFinder(self._rest, float(self._model.sizes.min()), self._model.hop_s)
 
+    @property
+    def gains(self) -> tuple[float, ...]:
+        return tuple(np.exp(self._gains.gains).tolist())
+
     def inherit(self, old: "LooseWearing") -> None:
         self._gains = old._gains
         if old.today:
