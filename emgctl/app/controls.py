@@ -15,7 +15,7 @@ from emgctl.events import Event
 from emgctl.mapping.calls import ActionCall
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.mapper import Mapper
-from emgctl.mapping.model import LAYER, LOCK, MAPPING, Binding, Layer, Mapping, commands_in
+from emgctl.mapping.model import LAYER, LOCK, MAPPING, TEACH, Binding, Layer, Mapping, Teach, commands_in
 from emgctl.mapping.review import surprises
 from emgctl.mapping.watch import FileWatch
 from emgctl.options import LockRule
@@ -117,6 +117,8 @@ class Controls:
     def sends(self, binding: Binding) -> bool:
         """Whether its actions go out just now, and are not only reported."""
         actions = {command.action.name for command in commands_in({"": Layer([binding])})}
+        if any(isinstance(step, Teach) for step in binding.steps) and not actions:
+            return not self._dry_run
         return not actions or not (self._dry_run or actions <= self._withheld)
 
     def advance(self, t: float) -> None:
@@ -218,6 +220,8 @@ class Controls:
             elif call.action == MAPPING and MAPPING not in self._catalogue.actions:
                 self._asked_for = Path(call.arguments["path"])
                 self._at_lock = (self._at_lock or self._file.path) if call.arguments["until_lock"] else None
+            elif call.action == TEACH and TEACH not in self._catalogue.actions:
+                pass  # `on_fire` has heard of it.
             elif not self._dry_run and call.action != LAYER and call.action not in self._withheld:
                 plugin, action = self._catalogue.owners[call.action], self._catalogue.actions[call.action]
                 self._dispatcher.call(plugin, action, call.phase, call.arguments, call.value, call.chain)

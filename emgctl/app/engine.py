@@ -19,6 +19,7 @@ from emgctl.bus import Bus
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE
 from emgctl.mapping.loader import load_mapping
+from emgctl.mapping.model import Teach
 from emgctl.mapping.review import surprises
 from emgctl.recognition.recognizer import Recognizer, can_succeed, next_decision_t, take_over, wearing_of
 from emgctl.signal.pointing import can_point, cannot_point
@@ -174,6 +175,10 @@ class Engine:
         return self._recognizer
 
     @property
+    def signal_is_bad(self) -> bool:
+        return self._entered.signal_is_bad
+
+    @property
     def advice(self) -> str:
         """As the recogniser's, unless the source knows why the signal is bad."""
         return self._entered.fault or self.pipeline.advice
@@ -221,15 +226,12 @@ class Engine:
         self.pipeline.retune(tuning_in_force(self.profile, self.mapping, tuning))
         self._entered.overrides = tuning
 
-    def correct(self, meant: str = FREE, *, skip: int = 0) -> None:
-        """Say that the last gesture was nothing, or the last movement `meant`. Call it on the engine's thread.
-
-        `skip` passes over that many starts, which were the way of saying so.
-        """
+    def correct(self, meant: str = FREE) -> None:
+        """Say that the last gesture was nothing, or the last movement `meant`. Call it on the engine's thread."""
         from emgctl.app.teacher import latest_lesson  # Few runs need it, and start-up is timed.
 
         recent = self._history.recent if self._history else None
-        self._observer.corrected(self, partial(latest_lesson, self.profile, recent, meant, skip))
+        self._observer.corrected(self, partial(latest_lesson, self.profile, recent, meant))
 
     def learn(self, find: Callable[[], Lesson]) -> None:
         """Teach the profile's file in the background, and take it up."""
@@ -416,6 +418,12 @@ class Engine:
         if self._history:
             self._history.fired(binding, sent=self.sends(binding))
         self._observer.fired(binding)
+        for step in binding.steps:
+            if isinstance(step, Teach) and not self._settings.dry_run:
+                if self._history:
+                    self._history.pass_over({"sequence": 2, "triple": 3}.get(binding.trigger.kind, 1))
+                self.correct(step.meant)
+                break
 
     def _on_event(self, event: Event) -> None:
         if self._history:

@@ -122,6 +122,11 @@ class HistoryKeeper:
         """This run's last entries, oldest first. They have no id, and may not have been written yet."""
         return list(self._recent)
 
+    def pass_over(self, n_starts: int) -> None:
+        """Leave these last starts out of `recent`, with all since. They were the user's way of making a correction."""
+        while self._recent and n_starts:
+            n_starts -= self._recent.pop().type == "start"
+
     def block(self, samples: Samples) -> None:
         """The samples behind the events that were heard last."""
         if not len(samples):

@@ -68,13 +68,12 @@ def learn_apart(profile: Path, lesson: Lesson | Undo) -> Learnt:
     return outcome
 
 
-def latest_lesson(profile: Profile, recent: Sequence[Entry] | None, meant: str, skip: int) -> Lesson:
-    """About the last of a run's entries, but for `skip` starts. It waits until that is written."""
+def latest_lesson(profile: Profile, recent: Sequence[Entry] | None, meant: str) -> Lesson:
+    """About the last of a run's entries. It waits until that is written."""
     if recent is None or not history.is_kept():
         fix = "" if recent is None else "turn it on."
         raise EmgctlError("nothing can be corrected", cause="no history is being kept.", fix=fix)
-    starts = [n for n, each in enumerate(recent) if each.type == "start"]
-    entry = latest(recent[: starts[-skip:][0]] if skip and starts else recent, missed=meant != FREE)
+    entry = latest(recent, missed=meant != FREE)
     if entry is None or time.time() - entry.time > LATELY_S:
         cause = f"nothing has happened in the last {LATELY_S / 60:g} minutes."
         raise EmgctlError("there is nothing to correct", cause=cause, fix="choose an older entry in the history.")

@@ -32,6 +32,7 @@ COMMANDS = {
     "unlock": "unlock your run",
     "stop": "stop your run",
     "history": "list what was recognised, and what was missed",
+    "teach": "say what an entry of the history really was",
     "predict": "print the events in recordings",
     "play": "try a mapping with no sensor",
     "check": "find the mistakes in a mapping",

@@ -3,12 +3,16 @@
 import argparse
 import json
 from datetime import datetime
+from pathlib import Path
 
 from emgctl.cli import arguments
-from emgctl.errors import printable
+from emgctl.errors import EmgctlError, printable
+from emgctl.events import FREE
 from emgctl.storage import history
 from emgctl.storage.history import Entry
 from emgctl.storage.home import find_profile, last_profile
+from emgctl.storage.lessons import NOTHING
+from emgctl.storage.profile import Profile
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,9 +32,12 @@ def run(args: argparse.Namespace) -> int:
         history.clear(find_profile(args.profile)) if args.profile else history.clear_all()
         said.append(f"The history{f' of {args.profile}' if args.profile else ''} is cleared.")
     if args.keep is None and not args.clear:
-        entries = history.entries(find_profile(args.profile or last_profile()))
+        entries = history.entries(path := find_profile(args.profile or last_profile()))
+        corrected = _corrected(path) if entries else {}
         for entry in entries:
-            print(json.dumps(_as_data(entry)) if args.json else printable(_as_line(entry)))
+            meant = corrected.get((entry.id, entry.time))
+            line = _as_line(entry) + f"  (corrected: {meant})" * bool(meant)
+            print(json.dumps(_as_data(entry) | {"corrected": meant}) if args.json else printable(line))
         said += [] if entries else ["The history of this profile is empty."]
     if args.keep:
         said.append("The history is on.")
@@ -39,6 +46,13 @@ def run(args: argparse.Namespace) -> int:
     if said and not args.json:
         print(*map(printable, said), sep="\n")
     return 0
+
+
+def _corrected(path: Path) -> dict[tuple[int, float] | None, str]:
+    try:
+        return {each.entry: NOTHING if each.meant == FREE else each.meant for each in Profile.load(path).corrections}
+    except EmgctlError:  # The history of a damaged profile can still be read.
+        return {}
 
 
 def _as_data(entry: Entry) -> dict[str, object]:

@@ -16,8 +16,14 @@ from emgctl.errors import EmgctlError, printable
 from emgctl.storage.home import profile_path, remember, source_to_keep
 from emgctl.storage.profile import Profile
 from emgctl.system import has_desktop
-from emgctl.system.hotkeys import LOCK_KEY, STOP_KEY, Hotkey
+from emgctl.system.hotkeys import LOCK_KEY, STOP_KEY, WRONG_KEY, Hotkey
 from emgctl.system.terminal import terminal_keys
+
+_HOTKEYS = {
+    "lock": ("locks and unlocks", LOCK_KEY),
+    "stop": ("stops", STOP_KEY),
+    "wrong": ("says that the last gesture was a mistake", WRONG_KEY),
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,10 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fast", action="store_true", help="replay a file or the simulated arm at full speed")
     about = "when it stops, save what it has learnt of your gestures as a new profile"
     parser.add_argument("--save-as", metavar="PROFILE", help=about)
-    group = parser.add_argument_group("locking and stopping by hand")
-    for flag, does, usual in (("--lock-key", "locks and unlocks", LOCK_KEY), ("--stop-key", "stops", STOP_KEY)):
+    group = parser.add_argument_group("locking, stopping and correcting by hand")
+    for name, (does, usual) in _HOTKEYS.items():
         about = f"the hotkey that {does}, or none (default: {usual})"
-        group.add_argument(flag, type=_hotkey, default=usual, metavar="KEYS", help=about)
+        group.add_argument(f"--{name}-key", type=_hotkey, default=usual, metavar="KEYS", help=about)
     group.add_argument("--no-sound", action="store_true", help="lock and unlock silently")
     arguments.add_reading(parser)
     arguments.add_tuning(parser)
@@ -51,6 +57,10 @@ def run(args: argparse.Namespace) -> int:
 def _run(args: argparse.Namespace) -> int:
     if args.lock_key and args.lock_key == args.stop_key:
         args.usage_error(f"{args.lock_key} cannot both lock and stop; change --lock-key or --stop-key")
+    if args.wrong_key in (args.lock_key, args.stop_key):
+        if args.wrong_key not in (None, WRONG_KEY):
+            args.usage_error(f"{args.wrong_key} already locks or stops; change --wrong-key")
+        args.wrong_key = None
     if args.mapping is None and not args.json:
         args.usage_error("give a MAPPING, such as presentation, or --json to print the events alone")
     profile = profile_to_run(args.profile)
@@ -70,9 +80,10 @@ def _run(args: argparse.Namespace) -> int:
     )
     sound = not (args.no_sound or args.fast)
     interrupt: KeyboardInterrupt | None = None
+    hotkeys = {f"{name}_key": getattr(args, f"{name}_key") for name in _HOTKEYS}
     with (
         open_status(as_json=args.json) as status,
-        Desktop(status.problem, lock_key=args.lock_key, stop_key=args.stop_key, sound=sound) as desktop,
+        Desktop(status.problem, sound=sound, **hotkeys) as desktop,
         ExitStack() as terminal,  # Ctrl-Z stays off until the last key is released.
         Engine(args.source, profile, args.mapping, settings, status, desktop=desktop) as engine,
     ):
@@ -112,7 +123,7 @@ def _introduce(args: argparse.Namespace, engine: Engine, status: Status, *, in_t
     status.say(f"Running {name} on {engine.spec}{' as a dry run' * args.dry_run}. Ctrl-C stops it.")
     if in_terminal:
         status.say("In this terminal, l locks and unlocks, and q stops.")
-    hotkeys = [f"{key} {does}" for key, does in ((args.lock_key, "locks and unlocks"), (args.stop_key, "stops")) if key]
+    hotkeys = [f"{key} {does}" for name, (does, _) in _HOTKEYS.items() if (key := getattr(args, f"{name}_key"))]
     if hotkeys and has_desktop():
         status.say(f"In any window, {', and '.join(hotkeys)}.")
     if engine.pipeline.locked:

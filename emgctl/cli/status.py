@@ -16,6 +16,7 @@ from emgctl.events import Event
 
 if TYPE_CHECKING:
     from emgctl.app.engine import Engine
+    from emgctl.app.teacher import Outcome
     from emgctl.mapping.calls import ActionCall
     from emgctl.mapping.model import Mapping
 
@@ -79,6 +80,13 @@ class Status(Observer):
 
     def reloaded(self, mapping: Mapping) -> None:
         self.say(f"Reloaded {mapping.name}.")
+
+    def taught(self, outcome: Outcome) -> None:
+        if isinstance(outcome, EmgctlError):
+            self.problem(outcome)
+        else:
+            self.say(f"{outcome.words}. `emgctl teach --undo` takes it back.")
+            self.problem(outcome.doubt and f"warning: {outcome.doubt}\nfix: {outcome.fix}")
 
     def after_block(self, engine: Engine) -> None:
         """Take note of the state after a block. The run stops once nobody can read about it."""

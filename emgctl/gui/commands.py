@@ -114,6 +114,13 @@ class Unteach(Quick):
 
 
 @dataclass(frozen=True)
+class IgnoreActivity(Quick):
+    """Record half a minute that is to fire nothing, and learn it. Not `begin` drops such a recording."""
+
+    begin: bool = True
+
+
+@dataclass(frozen=True)
 class SetThreshold(Quick):
     gesture: str
     threshold: float
@@ -227,7 +234,7 @@ class AddPractice:
 SensorCommand = FindDevices | Connect | Disconnect | CarryOn | Simulate
 GestureCommand = AddGesture | RedoGesture | DropGesture | RenameGesture
 ProfileCommand = UseProfile | UndoProfileChange | RestoreProfile | SetLock | SetSlow | KeepFollowed | GestureCommand
-TeachCommand = Teach | Unteach
+TeachCommand = Teach | Unteach | IgnoreActivity
 MappingCommand = UseMapping | MappingSaved | UseForPrograms
 RunCommand = Attend | SetOutput | ToggleLock | SetThreshold | SetOffLevel | ShowEffort
 CueCommand = Calibrate | ResumeCalibration | Sync | Practise | AddPractice | FindRange | PlayTargets

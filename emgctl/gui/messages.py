@@ -131,6 +131,7 @@ class State:
     task: Task = ""  # what cues are being shown for
     busy: str = ""  # what is being waited for
     learning: int = 0  # how many lessons are being learnt in the background
+    activity_s: int = 0  # what is left of recording an activity
     built_in_fits: bool = False  # the built-in profile can read this sensor
     resumable: bool = False
     check_failed: bool = False  # the signal check stopped the last calibration

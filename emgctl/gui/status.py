@@ -91,6 +91,8 @@ class Status:
         state = self.state
         if state.task:
             return Headline("info", "Cues", "gestures do not act until the cues are over.")
+        if state.activity_s:
+            return Headline("info", "Recording", f"go on with the activity for {state.activity_s} more seconds.")
         if state.awaited:
             return Headline("warning", "No sensor", "it is connected as soon as it is there.")
         if not state.source:

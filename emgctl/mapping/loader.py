@@ -92,6 +92,7 @@ def load_mapping(
     optional = _optional_gestures(tables.values(), reader)
     vocabulary = Vocabulary(document, gestures, values, roles)  # for the lock and thresholds, which cannot be left out
     triggers = replace(vocabulary, lenient=bool(original) or path in ready.values(), optional=optional)
+    reader = reader._replace(find_gesture=triggers.gesture)
     layers = {name: _layer(node, triggers, reader) for name, node in tables.items()}
     _check_bound(document, optional, layers)
     commands = commands_in(layers)

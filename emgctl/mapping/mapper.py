@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from emgctl.events import Event
+from emgctl.events import FREE, Event
 from emgctl.mapping.calls import ActionCall, Phase
 from emgctl.mapping.holds import Holds
 from emgctl.mapping.matcher import SAME_TIME_S, Matcher
@@ -13,6 +13,7 @@ from emgctl.mapping.model import (
     LAYER,
     LOCK,
     MAPPING,
+    TEACH,
     Binding,
     Command,
     GoToLayer,
@@ -20,9 +21,11 @@ from emgctl.mapping.model import (
     Lock,
     Mapping,
     Step,
+    Teach,
     Toggle,
     Wait,
 )
+from emgctl.storage.lessons import NOTHING
 
 LET_GO = 0.5  # of the value that presses a key, so that a shaky effort does not make it chatter
 
@@ -218,6 +221,9 @@ class Mapper:
                     arguments = {"path": str(path), "until_lock": until_lock}
                     self._calls.append(ActionCall(self._now, MAPPING, "tap", arguments, f"{MAPPING} {name}"))
                     return
+                case Teach(meant):  # The run does it when the binding fires.
+                    label = f"{TEACH} {NOTHING if meant == FREE else meant}"
+                    self._calls.append(ActionCall(self._now, TEACH, "tap", {}, label))
                 case Toggle(command):
                     # Not tied to the binding, so that one gesture can undo what another toggled.
                     owner = (command.target, command.shape)

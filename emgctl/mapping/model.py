@@ -14,6 +14,7 @@ from emgctl.options import LockRule, Tuning
 LAYER = "layer"
 LOCK = "lock"
 MAPPING = "mapping"
+TEACH = "teach"
 TriggerKind = Literal["start", "while", "hold", "release", "sequence", "triple", "repeat", "pause", "follow"]
 
 
@@ -85,7 +86,14 @@ class Lock:
     pass
 
 
-Step = Command | Toggle | Wait | GoToLayer | GoToMapping | Lock
+@dataclass(frozen=True)
+class Teach:
+    """Says what the movement before the trigger really was."""
+
+    meant: str  # a gesture, or FREE for nothing
+
+
+Step = Command | Toggle | Wait | GoToLayer | GoToMapping | Lock | Teach
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,7 +69,7 @@ def mapping_schema(catalogue: Catalogue) -> Schema:
 
 def _steps(actions: Sequence[Action]) -> Schema:
     bare = [action.name for action in actions if not _required(action.parameters)]
-    built_in = {"layer": _TEXT, "wait": _TIME, "toggle": _STEPS, "do": _STEPS, "lock": _NOTHING}
+    built_in = {"layer": _TEXT, "wait": _TIME, "toggle": _STEPS, "do": _STEPS, "lock": _NOTHING, "teach": _TEXT}
     return _any(
         {"enum": list(dict.fromkeys([*bare, "lock"]))},
         {"type": "array", "items": _STEPS, "minItems": 1},

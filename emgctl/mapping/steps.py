@@ -8,26 +8,30 @@ from yaml import MappingNode, Node, SequenceNode
 
 from emgctl.actions import Action, Catalogue
 from emgctl.errors import did_you_mean, nearest
+from emgctl.events import FREE
 from emgctl.mapping.document import Document, Entry, is_empty, items
 from emgctl.mapping.model import (
     LAYER,
     LOCK,
     MAPPING,
+    TEACH,
     Command,
     GoToLayer,
     GoToMapping,
     Lock,
     Shape,
     Step,
+    Teach,
     Toggle,
     Trigger,
     Wait,
 )
 from emgctl.mapping.parameters import read_parameters
+from emgctl.storage.lessons import NOTHING
 
 SHORTEST_SAFETY_HOLD_S = 0.5
 _BUILT_IN = (LAYER, "wait", "toggle", "do")
-_YIELDING = (LOCK, MAPPING)  # built in, unless a plugin has an action of that name
+_YIELDING = (LOCK, MAPPING, TEACH)  # built in, unless a plugin has an action of that name
 _OF_A_BINDING = ("cooldown", "without")
 SHAPE_LIMITS = {"scale": (-100, 100), "dead_zone": (0, 0.99), "curve": (0.1, 10)}
 ABOVE_LIMITS = (0.01, 1e12)
@@ -49,6 +53,7 @@ class StepReader(NamedTuple):
     catalogue: Catalogue
     layers: Collection[str]
     find_mapping: Callable[[str], Path]
+    find_gesture: Callable[[Node, str], str] = lambda _, name: name
 
     def stands_in_for(self, node: Node) -> Node | None:
         """The gesture after a binding's `without`. The binding is only for profiles that lack it."""
@@ -107,8 +112,8 @@ class StepReader(NamedTuple):
         if isinstance(node, MappingNode):
             entries = self.document.table(node, "an action")
             names = [n for n in entries if n in known] or [n for n in entries if n not in (*_OF_A_BINDING, *_SHAPING)]
-            if names[:1] == [MAPPING] and self._is_built_in(MAPPING):  # It may be a parameter of the action beside it.
-                names = names[1:] or names
+            if len(names) > 1 and names[0] in (MAPPING, TEACH) and self._is_built_in(names[0]):
+                names = names[1:]  # It may be a parameter of the action beside it.
             if not names:
                 raise self.document.error(node, "these options have no action", fix="write one before them.")
             key, value = entries.pop(names[0])
@@ -149,6 +154,11 @@ class StepReader(NamedTuple):
             return [GoToLayer(layer)]
         if name == MAPPING:
             return [self._other_mapping(value, written.options.get("until"))]
+        if name == TEACH:
+            if trigger.kind == "repeat":
+                raise document.error(written.key, f'"{TEACH}" cannot repeat', fix=f'use "hold {trigger.name}".')
+            word = document.text(value, f'"{TEACH}"')
+            return [Teach(FREE if word == NOTHING else self.find_gesture(value, word))]
         toggled = [self._split(item) for item in items(value)]
         return [Toggle(self._command(each, trigger, toggled=True)) for each in toggled]
 

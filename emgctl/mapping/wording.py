@@ -3,7 +3,8 @@
 import re
 
 from emgctl.errors import printable
-from emgctl.mapping.model import Binding, Command, GoToLayer, GoToMapping, Lock, Step, Toggle, Wait
+from emgctl.events import FREE
+from emgctl.mapping.model import Binding, Command, GoToLayer, GoToMapping, Lock, Step, Teach, Toggle, Wait
 
 _FINE_TUNING = re.compile(r" (?:speed|step|curve|smoothing|dead_zone|scale|range)=(?:\[.*?\]|\S+)")
 
@@ -25,6 +26,8 @@ def _step(step: Step) -> str:
             return printable(f"change to the mapping “{name}”") + " until you lock" * until_lock
         case Lock():
             return "lock"
+        case Teach(meant):
+            return "say that was wrong" if meant == FREE else printable(f"say that was “{meant}”")
     return _command(step)
 
 

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from emgctl.errors import EmgctlError, counted, did_you_mean, listed
 from emgctl.events import FREE, REST
 from emgctl.methods.registry import SWITCH_METHOD, find_method
 from emgctl.methods.shared.conditioning import is_envelope
-from emgctl.options import LockRule
+from emgctl.options import LockRule, Tuning
 from emgctl.recognition.recognizer import Recognizer
 from emgctl.storage import history
 from emgctl.storage.history import Entry
@@ -25,6 +27,8 @@ from emgctl.training.preparing import apart, without_gaps
 
 MOST_MOVEMENTS = 60  # Beyond these, the oldest give way.
 MOST_ACTIVITIES = 5
+_MOST_IN_AN_ACTIVITY = 3  # of movements that are plainly a gesture
+_AROUND_S = 0.15  # from a movement's beginning to its start
 _LOST_SHARE = 0.25  # A gesture is spoilt if it loses more of its trials than this,
 _LOST_OF_ALL = 0.12  # and so are all, if they lose more together.
 
@@ -125,13 +129,33 @@ def _corrections(
         recording = clips.movement(profile, entry, clip, meant, others, envelope=envelope)
         found.append((recording, clip, Correction(meant, now, (number, entry.time))))
     if lesson.activity:
-        found.append(
-            (clips.activity(profile, lesson.activity, envelope=envelope), lesson.activity, Correction(FREE, now))
-        )
+        recording = clips.activity(profile, lesson.activity, envelope=envelope)
+        found.append((_without_gestures(profile, recording), lesson.activity, Correction(FREE, now)))
     return [
         (replace(Calibration.of(own), placement=clips.placement_of(profile, clip), correction=correction), own)
         for own, clip, correction in found
     ]
+
+
+def _without_gestures(profile: Profile, activity: Recording) -> Recording:
+    """With no label on what is plainly a gesture. It may have been meant, and learning it would spoil that gesture."""
+    assert activity.labels is not None
+    recognizer = Recognizer(replace(profile, tuning=Tuning(frozen=True)), stream=activity.stream, lock=LockRule())
+    events = [
+        each for each in (*recognizer.feed(activity.samples), *recognizer.finish()) if each.type in ("start", "end")
+    ]
+    method, rate, labels, alike = find_method(profile.method), activity.stream.rate, activity.labels.copy(), []
+    for start, end in zip(events[::2], events[1::2], strict=True):
+        rows = slice(max(0, round((start.t - _AROUND_S) * rate)), round((end.t + _AROUND_S) * rate))
+        alone = np.full(len(labels), "", dtype=object)
+        alone[rows] = FREE
+        movement = replace(activity, labels=alone).cut(max(0, rows.start - round(rate)), rows.stop)
+        if gesture := method.gesture_like(profile.model, movement.columns(profile.model.columns)):
+            labels[rows] = ""
+            alike.append(gesture)
+    if len(alike) > _MOST_IN_AN_ACTIVITY or not (labels == FREE).any():
+        raise _refusal(Lesson(), alike, "the activity keeps making just that movement.")
+    return replace(activity, labels=labels)
 
 
 def _own(kept: _Kept) -> tuple[Calibration, ...]:

@@ -152,7 +152,7 @@ def next_day(window):
     assert (window.page, window.size().toTuple()) == (window.home, (960, 540))
     assert window.home.rows.rows["close"].binding.does == "press x"
     past = window.home.history
-    until(lambda: ("close", "Press x (only shown)") in [line[1:] for line in rows(past.entries)])  # from yesterday
+    until(lambda: ("close", "Press x (only shown)") in [line[1:3] for line in rows(past.entries)])  # from yesterday
     tab_to(past.entries)
     xdotool("key", "End")
     until(past.plot.widget.isVisible)

@@ -1,19 +1,22 @@
 import logging
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
 from emgctl import Event
+from emgctl.cli import main
 from emgctl.events import FREE
 from emgctl.gui.backend import sensor
 from emgctl.gui.backend.serving import Backend
-from emgctl.gui.commands import Connect, Teach, Unteach
+from emgctl.gui.commands import Connect, Disconnect, IgnoreActivity, Teach, Unteach
 from emgctl.gui.messages import Taught
-from emgctl.storage import history
-from support.arm import trained
-from support.puppet import MISTAKE, Puppet
-from support.x11 import wait_for
+from support.puppet import MISTAKE, Puppet, entry_ids, mistaking, saved
+from support.system import ROOT, need
+from support.x11 import running, wait_for, x_server
 
 
 class Served:
@@ -63,14 +66,58 @@ def serving(monkeypatch):
 
 
 def test_a_profile_with_no_file_is_corrected_and_put_back_while_it_runs(serving):
-    with serving(trained()) as served:
-        engine = served.backend.runner.recognizer
+    with serving(profile := mistaking()) as served:
+        recognizer = served.backend.runner.recognizer
         assert served.do(f"rest 2s; {MISTAKE}; rest 3s") == ["flexion"]
-        wait_for(lambda: bool(history.entries(None)))
-        taught = served.ask(Teach({history.entries(None)[0].id: FREE}))
-        assert taught.finding.severity == "ok"
+        taught = served.ask(Teach({entry_ids(profile)[0]: FREE}))
         assert [each.meant for each in served.state.profile.corrections] == [FREE]
         assert served.do(f"{MISTAKE}; rest 3s; flexion; rest 3s") == ["flexion"]
+        refused = served.ask(Teach({entry_ids(profile, 2)[1]: FREE}))
+        assert (refused.finding.severity, refused.undo) == ("warning", None)
         served.ask(Unteach(taught.undo))
         assert (served.state.profile.corrections, served.state.learning) == ((), 0)
-        assert served.backend.runner.recognizer is engine
+        assert served.backend.runner.recognizer is recognizer
+
+
+def test_what_a_terminal_teaches_reaches_the_window_whether_it_runs_or_not(serving, capsys):
+    with serving(profile := saved()) as served:
+        served.do(f"rest 2s; {MISTAKE}; rest 3s")
+        assert main(["teach", str(entry_ids(profile)[0]), "--as", "nothing"]) == 0
+        assert "Your run has taken it up" in capsys.readouterr().out
+        assert len(served.state.profile.corrections) == 1
+        assert served.do(f"{MISTAKE}; rest 3s") == []
+        served.backend.submit(Disconnect())
+        wait_for(lambda: served.state.source, "")
+        assert main(["teach", "--undo"]) == 0
+        wait_for(lambda: served.state.profile.corrections, ())
+
+
+def test_an_activity_fires_nothing_while_it_is_recorded_and_is_ignored_afterwards(serving):
+    activity = f"{MISTAKE}; rest 2s;" * 12
+    with serving(mistaking()) as served:
+        assert "flexion" in served.do(f"rest 2s; {MISTAKE}; rest 3s")
+        served.backend.submit(IgnoreActivity())
+        wait_for(lambda: served.state.activity_s > 0)
+        served.backend.submit(IgnoreActivity(begin=False))
+        wait_for(lambda: (served.state.activity_s, served.backend.runner.recognizer.locked), (0, False))
+
+        served.backend.submit(IgnoreActivity())
+        wait_for(lambda: served.backend.runner.recognizer.locked)
+        taught = served.answer(lambda: served.do(activity) == [] or pytest.fail("it fired"))
+        assert (taught.finding.severity, served.state.activity_s) == ("ok", 0)
+        assert [each.entry for each in served.state.profile.corrections] == [None]
+        assert served.do(f"{MISTAKE}; rest 3s; flexion; rest 2s; extension; rest 2s") == ["flexion", "extension"]
+
+
+@pytest.mark.timeout(600)
+def test_one_click_corrects_a_mistake_and_all_of_it_is_there_after_a_restart(monkeypatch):
+    for program in ("openbox", "xdotool"):
+        need(program, program)
+    saved()
+    for name, value in {"PYTHONPATH": ROOT / "tests", "OPENBLAS_NUM_THREADS": 1, "QT_QPA_PLATFORM": "xcb"}.items():
+        monkeypatch.setenv(name, str(value))
+    with x_server("1366x768") as screen, running(["openbox"], env=screen.env):
+        for day in ("first_day", "next_day"):
+            command = [sys.executable, Path(__file__).with_name("correcting.py"), day]
+            done = subprocess.run(command, env=screen.env, capture_output=True, text=True)
+            assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr

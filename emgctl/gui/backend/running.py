@@ -15,6 +15,7 @@ from emgctl.calibration.cueing import drain
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
 from emgctl.events import Event, Samples
+from emgctl.gui.backend.activity import Activity
 from emgctl.gui.backend.mappings import Mappings
 from emgctl.gui.backend.profiles import Profiles
 from emgctl.gui.backend.sensor import Sensor
@@ -51,6 +52,7 @@ class Runner(Observer):
         self._session, self._sensor, self._profiles, self._mappings = session, sensor, profiles, mappings
         self._bus, self._desktop = bus, desktop
         self.teaching = Teaching(session, profiles, self._offer)
+        self._activity = Activity(session, self.teaching)
         self._engine: Engine | None = None
         self._reading: Reading | None = None
         self._lit_at: dict[Binding, float] = {}
@@ -94,6 +96,9 @@ class Runner(Observer):
             self.shut = not (self._engine.lock.gesture or self._engine.recognizer.locked)
             self._engine.toggle_lock()
 
+    def ignore_activity(self, *, begin: bool) -> None:
+        self._activity.begin(self._engine) if begin else self._activity.end()
+
     def set_threshold(self, gesture: str, threshold: float) -> None:
         if gesture in self._session.state.thresholds:
             self._retune(Tuning(thresholds={gesture: threshold}).over(self._profiles.dragged))
@@ -106,6 +111,7 @@ class Runner(Observer):
             self._shown, self._efforts = shown, None
 
     def block(self, samples: Samples) -> None:
+        self._activity.block(samples)
         if (engine := self._engine) and self._shown.wanted and len(samples):
             if not self._efforts:
                 tuning = tuning_in_force(engine.profile, engine.mapping, self._profiles.dragged)
@@ -116,7 +122,8 @@ class Runner(Observer):
     def event(self, event: Event) -> None:
         if event.state == "stalled" and self._shown.wanted:
             self._session.post(EffortNow(event.t, {}))
-        if self._engine and event.type in ("lock", "unlock"):
+        self._activity.event(event)
+        if self._engine and event.type in ("lock", "unlock") and not self._activity.recording:
             self.shut = event.type == "lock" and event.reason == "manual" and not self._engine.lock.gesture
         self._session.post(event)
 
@@ -169,6 +176,7 @@ class Runner(Observer):
             exits.callback(self._profiles.save_dragged)
             exits.callback(self._session.update, running=False, obstacle="")
             exits.callback(setattr, self, "_engine", None)
+            exits.callback(self._activity.end)
             try:
                 engine = self._start(source, mapping, exits) if self._profiles.profile else None
             except EmgctlError as error:

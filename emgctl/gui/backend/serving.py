@@ -104,6 +104,8 @@ class Backend:
                     self.runner.teaching.begin(lambda: Lesson(entries))
                 case c.Unteach(undo):
                     self.runner.teaching.begin(lambda: undo)
+                case c.IgnoreActivity(begin):
+                    self.runner.ignore_activity(begin=begin)
                 case c.UseMapping(name):
                     self.mappings.use(name)
                 case c.MappingSaved(was, path):

@@ -1,20 +1,28 @@
 """The icon in the desktop's tray."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
 from functools import partial
 
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QMenu, QSystemTrayIcon
 
 from emgctl.diagnosis.finding import Finding
-from emgctl.gui.commands import Confirm, Send, SetOutput, ToggleLock, UseMapping
+from emgctl.errors import EmgctlError
+from emgctl.events import FREE
+from emgctl.gui.commands import Confirm, Send, SetOutput, Teach, ToggleLock, UseMapping
 from emgctl.gui.editor.cards import UNFIT, all_cards
 from emgctl.gui.messages import State
 from emgctl.gui.status import Status
 from emgctl.gui.widgets.drawing import Logo
 from emgctl.gui.words import capitalised, sentence
+from emgctl.storage import history
+from emgctl.storage.history import Entry
+from emgctl.storage.lessons import latest
 
 _Slot = Callable[[], object]
+_MOST_MISSES = 5
 
 
 class Tray(QSystemTrayIcon):
@@ -31,6 +39,11 @@ class Tray(QSystemTrayIcon):
         self.keep = self.menu.addAction("", lambda: send(Confirm()))
         self.mappings = self.menu.addMenu("Mapping")
         self.menu.aboutToShow.connect(self._list_mappings)
+        self.menu.addSeparator()
+        self.wrong = self.menu.addAction("That was wrong", lambda: self._teach(self._fired, FREE))
+        self.missed = self.menu.addMenu("You missed that")
+        self._fired: Entry | None = None
+        self.menu.aboutToShow.connect(self._offer_corrections)
         self.menu.addSeparator()
         self.menu.addAction("Open the window", on_open)
         self.menu.addAction("Quit", on_quit)
@@ -64,6 +77,24 @@ class Tray(QSystemTrayIcon):
         if self.isVisible():
             self.showMessage("emgctl", f"{sentence(finding.title)}. {sentence(finding.cause)}".strip(), icon)
 
+    def _offer_corrections(self) -> None:
+        """Each names its entry, since reaching for the tray may have made another."""
+        entries, profile = [], self._state.profile
+        with suppress(EmgctlError):
+            entries = history.entries(profile.path) if profile else []
+        self._fired = latest(entries, missed=False)
+        self.wrong.setText(f"That was wrong{_which(self._fired)}")
+        self.wrong.setEnabled(self._fired is not None)
+        misses = [entry for entry in entries if entry.type == "miss" and entry.gesture][-_MOST_MISSES:]
+        self.missed.clear()
+        self.missed.setEnabled(bool(misses))
+        for entry in reversed(misses):
+            self.missed.addAction(_which(entry).lstrip(": "), partial(self._teach, entry, entry.gesture or FREE))
+
+    def _teach(self, entry: Entry | None, meant: str) -> None:
+        if entry:
+            self._send(Teach({entry.id: meant}))
+
     def _list_mappings(self) -> None:
         self.mappings.clear()
         for card in all_cards(self._state, [self._state.chosen]):
@@ -72,3 +103,10 @@ class Tray(QSystemTrayIcon):
                 choice = self.mappings.addAction(capitalised(card.info.name).replace("&", "&&"), use)
                 choice.setCheckable(True)
                 choice.setChecked(card.info.path == self._state.chosen)
+
+
+def _which(entry: Entry | None) -> str:
+    if not entry:
+        return ""
+    name = "the unlock" if entry.type == "unlock" else str(entry.gesture).replace("&", "&&")
+    return f": {name} at {datetime.fromtimestamp(entry.time):%H:%M:%S}"

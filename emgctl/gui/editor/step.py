@@ -14,11 +14,12 @@ from emgctl.gui.widgets.parts import column, row, title_of
 from emgctl.gui.words import plugin_title
 from emgctl.mapping.editing import Data
 from emgctl.mapping.loader import named_mappings
-from emgctl.mapping.model import LAYER, LOCK, MAPPING, Shape
+from emgctl.mapping.model import LAYER, LOCK, MAPPING, TEACH, Shape
 
 _AS_WRITTEN = ""
 _USUAL_PLUGIN = "desktop"  # Its actions are offered first.
 _UNTIL = Parameter("until", str, "When it changes back.", default=None, choices=[LOCK])
+_MEANT = Parameter("it_was", str, "Write nothing if it fired by mistake, or the gesture that was meant.")
 _ANALOGUE = ("while", "follow")
 _ABOVE = Parameter("above", float, "It comes up again at half of this value.", default=Shape().above)
 _OF_AN_AXIS = (
@@ -48,6 +49,7 @@ class StepForm(QWidget):
         self._actions.setdefault(LOCK, Action(LOCK, "Ignore gestures until the unlock."))
         other = Parameter("name", choices=list(named_mappings()))
         self._actions.setdefault(MAPPING, Action(MAPPING, "Change to another mapping.", [other, _UNTIL]))
+        self._actions.setdefault(TEACH, Action(TEACH, "Correct the movement before.", [_MEANT]))
         toggled = isinstance(written, dict) and list(written) == ["toggle"]
         name, self._given = self._split(written["toggle"] if toggled else written)
         self._first_name, self._way, self._effort = name, "", ""

@@ -9,7 +9,18 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMainWindow, QPushB
 
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError, counted, listed
-from emgctl.gui.commands import Attend, Command, Confirm, Quick, SetOutput, Sync, Teach, UndoProfileChange, Unteach
+from emgctl.gui.commands import (
+    Attend,
+    Command,
+    Confirm,
+    IgnoreActivity,
+    Quick,
+    SetOutput,
+    Sync,
+    Teach,
+    UndoProfileChange,
+    Unteach,
+)
 from emgctl.gui.desktop.overlay import Overlay
 from emgctl.gui.desktop.stray_keys import StrayKeys
 from emgctl.gui.desktop.tray import Tray
@@ -80,7 +91,7 @@ class Window(QMainWindow):
         return self._pages[self._stack.currentIndex()]
 
     def send(self, command: Command) -> None:
-        if isinstance(command, Teach | Unteach) or not isinstance(command, Quick):  # The notice is out of date.
+        if isinstance(command, Teach | Unteach | IgnoreActivity) or not isinstance(command, Quick):
             self.tell(None)
         self._link.send(command)
 

@@ -51,6 +51,13 @@ class Misses:
         if not any(list(self._attempts)[-_HITS_TO_CLEAR:]):
             self.advice = ""
 
+    def excuse(self, t: float) -> None:
+        """Note that the movement that has just ended was no attempt, and so is no sign that the band has moved."""
+        if self._movement:
+            self._movement.settled = True
+        elif self._attempts and (missed_at := self._attempts[-1]) is not None and t - missed_at < _LONGEST_S:
+            self._attempts.pop()
+
     def step(
         self,
         t: float,

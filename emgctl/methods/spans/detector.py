@@ -130,6 +130,8 @@ class SpanDetector:
             self._misses.hit()
         events += self._misses.step(t, strengths, confidences, decider, excused=after_toggle, background=min(earlier))
         if follower:
+            if follower.ignored_at == t:
+                self._misses.excuse(t)
             if follower.belief.labels is not None and follower.belief is not reader.belief:
                 reader.adapt(follower.belief)
             events += self._report.update(t, follower, ignored=bool(self._misses.advice))

@@ -10,7 +10,6 @@ import numpy as np
 
 from emgctl.methods.shared.following.belief import Belief, Wearings
 from emgctl.signal.filters import Array
-from emgctl.signal.ring import Place
 from emgctl.storage.profile import Placement
 
 _EXPECTED_ODDS = 100.0  # over any other gesture, for the one that the wearer has reason to make
@@ -43,6 +42,7 @@ class Follower:
         """`belief` is the one to act on. It is the `latest`, unless that puts the band far away on too little."""
         self._sure = self.belief  # the last that the lock or several gestures bore out
         self._known_at = -math.inf
+        self.ignored_at = -math.inf
         self._ignored = None if ignored is None else wearings.places.moved(ignored)
         self._learnt: deque[_Learnt] = deque(maxlen=_REMEMBERED)
 
@@ -51,8 +51,7 @@ class Follower:
         """As far as it is borne out, since one movement that is no gesture can move the belief."""
         if (sure := self._sure).labels is None:
             return Placement()
-        levels = np.split(sure.offsets, 2, axis=1)[0]
-        return Placement(*sure.place, tuple(np.exp(levels.mean(axis=0)).tolist()))
+        return Placement(*sure.place, tuple(np.exp(_shared(sure)).tolist()))
 
     def restart(self) -> None:
         """The signal was interrupted, so the band may have been put on again."""
@@ -60,7 +59,8 @@ class Follower:
 
     def learn(self, t: float, pattern: Array, trust: float) -> None:
         """`trust` is the chance that the movement was deliberate."""
-        if self._is_ignored(pattern, self._sure.place):
+        if self._is_ignored(pattern, self._sure):
+            self.ignored_at = t
             return
         self._learnt.append(_Learnt(self._state, pattern, lambda follower: follower.learn(t, pattern, trust)))
         self.latest, self._known_at = (latest := self.latest.after(pattern, trust)), t
@@ -87,7 +87,7 @@ class Follower:
     def inherit(self, old: "Follower") -> None:
         """Believe what `old` would, had it known what to ignore. Its gestures' patterns are the same, or nearly."""
         learnt = list(old._learnt)
-        wrong = [each.pattern is not None and self._is_ignored(each.pattern, each.before.sure.place) for each in learnt]
+        wrong = [each.pattern is not None and self._is_ignored(each.pattern, each.before.sure) for each in learnt]
         first = [*wrong, True].index(True)
         state, wearings = learnt[first].before if any(wrong) else old._state, self.belief.wearings
         self.latest, self._sure = replace(state.latest, wearings=wearings), state.sure
@@ -102,10 +102,17 @@ class Follower:
     def _state(self) -> _State:
         return _State(self.belief, self.latest, self._sure, self._known_at)
 
-    def _is_ignored(self, pattern: Array, place: Place) -> bool:
+    def _is_ignored(self, pattern: Array, sure: Belief) -> bool:
+        """Whether it is more like one of those than like any gesture, as they all are today."""
         if self._ignored is None:
             return False
         wearings = self.belief.wearings
-        there = wearings.places.all.index(place)
-        ignored, gesture = (wearings.apart(known[there], pattern).min() for known in (self._ignored, wearings.moved))
+        today = self._ignored[wearings.places.all.index(sure.place)].copy()
+        today[:, : len(pattern) // 2] += _shared(sure)
+        ignored, gesture = (wearings.apart(known, pattern).min() for known in (today, sure.patterns))
         return bool(ignored < min(gesture, _ALIKE))
+
+
+def _shared(belief: Belief) -> Array:
+    """By how much the gestures' log levels have all changed."""
+    return np.asarray(np.split(belief.offsets, 2, axis=1)[0].mean(axis=0))
