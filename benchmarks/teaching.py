@@ -1,4 +1,4 @@
-"""What corrections do, on the people that emgctl was tuned on: python -m benchmarks.teaching FOLDER"""
+"""What corrections do, on the people that emgctl was tuned on: python benchmarks/teaching.py FOLDER"""
 
 import argparse
 import os
@@ -9,10 +9,11 @@ from functools import cache
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.accuracy.armband import AS_WORN, COMMANDS, _calibration_and_work
-from benchmarks.accuracy.scoring import Replay
-from benchmarks.accuracy.splicing import prompted, rewired
-from benchmarks.accuracy.table import write_tables
+from accuracy.armband import AS_WORN, COMMANDS, _calibration_and_work
+from accuracy.scoring import Replay
+from accuracy.splicing import prompted, rewired
+from accuracy.table import write_tables
+
 from emgctl.app.engine import Engine, Observer
 from emgctl.app.settings import RunSettings
 from emgctl.errors import EmgctlError
@@ -112,7 +113,7 @@ def columns(people: Sequence[Person]) -> Iterator[dict[str, str]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.teaching", description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds the clones of MyoDisCo and DiscreteMCI")
     parser.add_argument("--write", type=Path, metavar="PAGE", help="rewrite the table in docs/benchmarks.md")
     args = parser.parse_args()

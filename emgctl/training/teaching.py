@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -49,9 +50,8 @@ def teach(profile: Profile, lesson: Lesson | Undo) -> tuple[Profile, Learnt]:
     if all(alike):
         what = "the movement is" if len(new) == 1 else "the movements are"
         raise _refusal(lesson, set(filter(None, alike)), f"{what} just like it, so it would stop working too.")
-    new, worn = (
-        [each for each, like in zip(group, alike, strict=True) if not like] for group in (new, worn[len(old) :])
-    )
+    distinct = [not like for like in alike]
+    new, worn = list(compress(new, distinct)), list(compress(worn[len(old) :], distinct))
 
     said = [kept.correction for kept, _ in new if kept.correction and kept.correction.entry]
     old = _without(old, lambda correction: any(correction.entry == each.entry for each in said))

@@ -93,4 +93,4 @@ def next_day(window):
 
 if __name__ == "__main__":
     driving.usual_backend = WithPuppet
-    sys.exit(run_command(globals()[sys.argv[1]], "--profile", "me", "--source", "serial:puppet"))
+    sys.exit(run_command(globals()[sys.argv[1]], sys.argv[2], "--profile", "me", "--source", "serial:puppet"))

@@ -14,6 +14,7 @@ from emgctl.gui.backend import sensor
 from emgctl.gui.backend.serving import Backend
 from emgctl.gui.commands import Connect, Disconnect, IgnoreActivity, Teach, Unteach
 from emgctl.gui.messages import Taught
+from support.mappings import write_mapping
 from support.puppet import MISTAKE, Puppet, entry_ids, mistaking, saved
 from support.system import ROOT, need
 from support.x11 import running, wait_for, x_server
@@ -110,14 +111,15 @@ def test_an_activity_fires_nothing_while_it_is_recorded_and_is_ignored_afterward
 
 
 @pytest.mark.timeout(600)
-def test_one_click_corrects_a_mistake_and_all_of_it_is_there_after_a_restart(monkeypatch):
+def test_one_click_corrects_a_mistake_and_all_of_it_is_there_after_a_restart(monkeypatch, tmp_path):
     for program in ("openbox", "xdotool"):
         need(program, program)
     saved()
+    mapping = write_mapping(tmp_path, "bindings: {flexion: {key: right}}")
     for name, value in {"PYTHONPATH": ROOT / "tests", "OPENBLAS_NUM_THREADS": 1, "QT_QPA_PLATFORM": "xcb"}.items():
         monkeypatch.setenv(name, str(value))
     with x_server("1366x768") as screen, running(["openbox"], env=screen.env):
         for day in ("first_day", "next_day"):
-            command = [sys.executable, Path(__file__).with_name("correcting.py"), day]
+            command = [sys.executable, Path(__file__).with_name("correcting.py"), day, mapping]
             done = subprocess.run(command, env=screen.env, capture_output=True, text=True)
             assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr

@@ -17,7 +17,7 @@ from emgctl.storage.home import profile_path
 from support.arm import trained
 from support.x11 import wait_for
 
-# A flexion with one more muscle. It fires at a low sensitivity, and once it is taught, not even at a high one.
+# A flexion with one more muscle. It fires until it is taught, and is just too unlike a flexion to be refused.
 movements._KNOWN["stir"] = tuple(movements.muscle_pattern("flexion") + 0.25 * (np.arange(movements.MUSCLES) == 8))
 MISTAKE = "stir 1s"
 

@@ -40,8 +40,10 @@ class SpanModel:
         # Older profiles have "anchors", which end in one more column, and say "stranger" by a "drift" above 1.
         patterns = arrays["anchors"][:, :-1] if "anchors" in arrays else arrays.get("patterns")
         stranger, own = bool(settings.get("stranger", settings.get("drift", 1) > 1)), bool(settings.get("own", True))
-        known = {"patterns": patterns, "ignored": arrays.get("ignored")}
-        return cls(model.gestures, conditioning, svm, **named, **known, stranger=stranger, own=own)
+        ignored = arrays.get("ignored")
+        return cls(
+            model.gestures, conditioning, svm, **named, patterns=patterns, ignored=ignored, stranger=stranger, own=own
+        )
 
     def stored(self, columns: tuple[int, ...]) -> Model:
         conditioning = self.conditioning
