@@ -1,10 +1,19 @@
-"""What corrections do, on the people that emgctl was tuned on: python benchmarks/teaching.py FOLDER"""
+"""What corrections do, on the people that emgctl was tuned on.
+
+Usage: python benchmarks/teaching.py FOLDER [--write docs/troubleshooting.md]
+
+Each person calibrates four gestures with five cues, and the start of their everyday work. A run with a history then
+hears seven of each gesture, and of five movements that were never taught. All that those movements fired is said to
+have been nothing. Thirteen later repeats of each are scored, in a fresh run, before and after.
+
+Two more lessons are tried on the uncorrected profile, each by itself. One names the near misses of the cues that
+started nothing. The other is untrue: it says that the last real flexion was nothing.
+"""
 
 import argparse
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from statistics import fmean
@@ -32,20 +41,25 @@ from model.repositories import DISCO, Person
 BRIEF, SHAPES = ("snap", "double tap"), ("finger gun", "point", "thumb up")
 FIRST, LATER = range(7), range(7, 20)  # repeats
 SITTINGS = {"Same day": ("day1", 0), "Next day, band turned": ("day2", 3)}  # and by how many pods
-N_LIES = 2  # of a person's real flexions, each of which is said to have been nothing
 
 Figures = dict[str, float]
 
 
-def lived(profile: Profile, recording: Recording) -> dict[int, str]:
-    """Run it as `emgctl run` would. For each start in the history, the cue that it answered."""
+def lived(profile: Profile, recording: Recording) -> tuple[dict[int, str], dict[int, str]]:
+    """Run it with a history. The cue of each start there, and of each miss whose cue started nothing."""
     history.clear_all()
     write_recording(recording, path := history.history_file().parents[1] / "sitting.csv")
     with Engine(f"file:{path}", profile, None, RunSettings(fast=True, history=True), Observer()) as engine:
         engine.run()
-    starts = {entry.t: entry.id for entry in history.entries(None) if entry.type == "start"}
-    answers = Replay(recording, [Event(t, "start") for t in starts])._answers()
-    return {starts[event.t]: cue.label for cue, answer in answers for event in answer.events}
+    entries = {entry.t: entry for entry in history.entries(None)}
+    starts: dict[int, str] = {}
+    misses: dict[int, str] = {}
+    for cue, answer in Replay(recording, [Event(t, "start") for t in entries])._answers():
+        own = [entries[event.t] for event in answer.events]
+        starts |= {entry.id: cue.label for entry in own if entry.type == "start"}
+        if own and all(entry.type == "miss" for entry in own):
+            misses[own[0].id] = cue.label
+    return starts, misses
 
 
 def scored(profile: Profile, recording: Recording) -> Figures:
@@ -55,45 +69,56 @@ def scored(profile: Profile, recording: Recording) -> Figures:
         "fired": sum(len(answer.started()) for cue, answer in answers if cue.label not in COMMANDS),
         "brief": sum(len(answer.started()) for cue, answer in answers if cue.label in BRIEF),
         "clean": 100 * fmean(answer.started() == [cue.label] for cue, answer in meant),
+        "flexion": 100 * fmean(answer.started() == [cue.label] for cue, answer in meant if cue.label == "flexion"),
         "delay": Replay(recording, [event for _, answer in meant for event in answer.events]).delay_ms(),
     }
 
 
-def sitting(person: Person, profile: Profile, day: str, pods: int) -> tuple[Figures, Figures]:
-    """The later cues before and after the first ones' mistakes have been corrected."""
+def sitting(person: Person, profile: Profile, day: str, pods: int) -> dict[str, Figures]:
+    """The later cues' figures, with no lesson and after each."""
     clips, columns = cache(disco_clips(person, day)), AS_WORN[-pods:] + AS_WORN[:-pods]
     first, later = (rewired(prompted(clips, COMMANDS + BRIEF + SHAPES, part), columns) for part in (FIRST, LATER))
-    cues, taught, lies = lived(profile, first), profile, 0
-    wrong = [number for number, cue in cues.items() if cue not in COMMANDS]
-    with suppress(EmgctlError):
-        taught, _ = teach(profile, Lesson(dict.fromkeys(wrong, FREE)))
-    for number in [number for number, cue in cues.items() if cue == "flexion"][-N_LIES:]:
+    (starts, misses), before = lived(profile, first), scored(profile, later)
+
+    def after(entries: dict[int, str]) -> Figures:
         try:
-            teach(profile, Lesson({number: FREE}))
+            taught, _ = teach(profile, Lesson(entries))
         except EmgctlError:
-            lies += 1
-    told = {"told": len(wrong), "taken": len(taught.corrections), "lies": lies}
-    return scored(profile, later), scored(taught, later) | told
+            return before | {"told": len(entries), "taken": 0}
+        return scored(taught, later) | {"told": len(entries), "taken": len(taught.corrections)}
 
-
-def column(people: Sequence[tuple[Figures, Figures]]) -> dict[str, str]:
-    def totals(key: str) -> list[float]:
-        return [sum(figures.get(key, 0) for figures in side) for side in zip(*people, strict=True)]
-
-    def change(before: float, after: float) -> str:
-        return f"{before:.0f} → {after:.0f}"
-
-    n, worst = len(people), max(people, key=lambda pair: pair[1]["fired"] / (pair[0]["fired"] + 1))
-    least_clean = min(people, key=lambda pair: pair[1]["clean"] - pair[0]["clean"])
     return {
-        "Corrections that were taken": f"{totals('taken')[1]:.0f} of {totals('told')[1]:.0f}",
-        f"Commands fired by {n * len(LATER) * len(BRIEF + SHAPES)} later movements": f"**{change(*totals('fired'))}**",
-        "Of those, by snaps and taps": change(*totals("brief")),
-        "The person who gained least": change(*(figures["fired"] for figures in worst)),
-        "Calibrated gestures: clean, %": change(*(total / n for total in totals("clean"))),
-        "The person who lost most": change(*(figures["clean"] for figures in least_clean)),
-        "Delay, ms": change(*(total / n for total in totals("delay"))),
-        "Real flexions that it refused to call nothing": f"{totals('lies')[1]:.0f} of {n * N_LIES}",
+        "before": before,
+        "wrong": after({number: FREE for number, cue in starts.items() if cue not in COMMANDS}),
+        "missed": after({number: cue for number, cue in misses.items() if cue in COMMANDS}),
+        "untrue": after(dict.fromkeys([number for number, cue in starts.items() if cue == "flexion"][-1:], FREE)),
+    }
+
+
+def column(people: Sequence[dict[str, Figures]]) -> dict[str, str]:
+    def change(lesson: str, key: str, over: Callable[[Iterable[float]], float] = sum) -> str:
+        return " → ".join(f"{over(each[side][key] for each in people):.0f}" for side in ("before", lesson))
+
+    def worst(lesson: str, key: str) -> str:
+        person = min(people, key=lambda each: each[lesson][key] - each["before"][key])
+        return f"{person['before'][key]:.0f} → {person[lesson][key]:.0f}"
+
+    def taken(lesson: str) -> str:
+        return " of ".join(f"{sum(each[lesson][key] for each in people):.0f}" for key in ("taken", "told"))
+
+    movements = len(people) * len(LATER) * len(BRIEF + SHAPES)
+    return {
+        "**That was wrong**: corrections taken": taken("wrong"),
+        f"Commands fired by {movements} later movements": f"**{change('wrong', 'fired')}**",
+        "Of those, by snaps and taps": change("wrong", "brief"),
+        "Clean gestures, %": change("wrong", "clean", fmean),
+        "The person who lost most, %": worst("wrong", "clean"),
+        "Delay, ms": change("wrong", "delay", fmean),
+        "**You missed that**: corrections taken": taken("missed"),
+        "Clean gestures after those, %": change("missed", "clean", fmean),
+        "**A real flexion called nothing**: taken": taken("untrue"),
+        "Clean flexions, %": change("untrue", "flexion", fmean),
+        "The person who lost most flexions, %": worst("untrue", "flexion"),
     }
 
 
@@ -103,19 +128,15 @@ def columns(people: Sequence[Person]) -> Iterator[dict[str, str]]:
         results = []
         for person, profile in zip(people, profiles, strict=True):
             results.append(sitting(person, profile, day, pods))
-            print(
-                title,
-                person.name,
-                *({key: round(value) for key, value in each.items()} for each in results[-1]),
-                flush=True,
-            )
+            for lesson, figures in results[-1].items():
+                print(title, person.name, lesson, {key: round(value) for key, value in figures.items()}, flush=True)
         yield column(results)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path, help="holds the clones of MyoDisCo and DiscreteMCI")
-    parser.add_argument("--write", type=Path, metavar="PAGE", help="rewrite the table in docs/benchmarks.md")
+    parser.add_argument("--write", type=Path, metavar="PAGE", help="rewrite the table in this page of the manual")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as home:
         os.environ["EMGCTL_HOME"] = home  # The user's own history is left alone.

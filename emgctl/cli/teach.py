@@ -42,8 +42,7 @@ def run(args: argparse.Namespace) -> int:
         meant = meaning(args.meant, profile.gestures)
         lesson = Lesson({_last(profile.path, meant) if each == _LAST else each: meant for each in args.entries})
     learnt, runs = teach_file(profile.path, lesson)
-    words = learnt.words if learnt.undo else learnt.words.capitalize()
-    lines = [f"{words}.", *dict.fromkeys(_IN_THE_RUN[state] for state in runs)]
+    lines = [f"{learnt.words}.", *dict.fromkeys(_IN_THE_RUN[state] for state in runs)]
     if learnt.undo:
         named = f" --profile {shlex.quote(args.profile)}" if args.profile else ""
         lines.append(f"To go back: emgctl teach --undo{named}")

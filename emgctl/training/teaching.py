@@ -63,7 +63,7 @@ def teach(profile: Profile, lesson: Lesson | Undo) -> tuple[Profile, Learnt]:
     if left := list(filter(None, alike)):
         doubt = f"it has left out {len(left)}, which would have spoilt {_named(left)}. {doubt.capitalize()}".strip()
     words = _in_words(learnt, {each.meant for each in said})
-    return taught, Learnt(f"emgctl has learnt {words}", doubt, fix, Undo(taught_at=now))
+    return taught, Learnt(f"Your profile has learnt {words}", doubt, fix, Undo(taught_at=now))
 
 
 def _undone(profile: Profile, undo: Undo) -> tuple[Profile, Learnt]:
@@ -79,7 +79,7 @@ def _undone(profile: Profile, undo: Undo) -> tuple[Profile, Learnt]:
         raise EmgctlError("there is no correction to take back")
     kept = _without(list(zip(profile.calibrations, stored_recordings(profile), strict=True)), gone.__contains__)
     words = (
-        f"{len(gone)} corrections are" if len(gone) > 1 else f"the {'correction' if gone[0].entry else 'activity'} is"
+        f"{len(gone)} corrections are" if len(gone) > 1 else f"The {'correction' if gone[0].entry else 'activity'} is"
     )
     return _refitted(profile, kept), Learnt(f"{words} taken back")
 
