@@ -36,9 +36,13 @@ class Step:
     instruction: str = _RELAX
     new_posture: bool = False
     effort: float | None = None  # the share of its usual effort with which a simulated arm is to follow it
+    heading: str = ""  # shown in the place of its label
+    script: str = ""  # what a simulated arm is to do, if that is more than holding the gesture
 
     @property
     def cue(self) -> str:
+        if self.script:
+            return f"script={self.script}"
         return self.label if self.effort is None else f"{self.label} at {self.effort:.0%}"
 
     @property
@@ -49,7 +53,7 @@ class Step:
     def title(self) -> str:
         if self.new_posture:
             return "move your arm"
-        return {REST: "relax", "": "relax", FREE: "everyday movement"}.get(self.label, self.label)
+        return self.heading or {REST: "relax", "": "relax", FREE: "everyday movement"}.get(self.label, self.label)
 
 
 def signal_check(preset: Preset) -> list[Step]:

@@ -206,6 +206,18 @@ class Practise:
 
 
 @dataclass(frozen=True)
+class Rehearse:
+    """Go through the unlock, the mapping in use and some talking."""
+
+
+@dataclass(frozen=True)
+class LearnFromRehearsal(Quick):
+    """`Taught` is the answer."""
+
+    slips: frozenset[int]  # by their places in the last `Rehearsed`
+
+
+@dataclass(frozen=True)
 class ShowEffort(Quick):
     """Whether a form wants to see the efforts, and of which kind."""
 
@@ -234,10 +246,10 @@ class AddPractice:
 SensorCommand = FindDevices | Connect | Disconnect | CarryOn | Simulate
 GestureCommand = AddGesture | RedoGesture | DropGesture | RenameGesture
 ProfileCommand = UseProfile | UndoProfileChange | RestoreProfile | SetLock | SetSlow | KeepFollowed | GestureCommand
-TeachCommand = Teach | Unteach | IgnoreActivity
+TeachCommand = IgnoreActivity | LearnFromRehearsal | Teach | Unteach
 MappingCommand = UseMapping | MappingSaved | UseForPrograms
 RunCommand = Attend | SetOutput | ToggleLock | SetThreshold | SetOffLevel | ShowEffort
-CueCommand = Calibrate | ResumeCalibration | Sync | Practise | AddPractice | FindRange | PlayTargets
+CueCommand = Calibrate | ResumeCalibration | Sync | Rehearse | Practise | AddPractice | FindRange | PlayTargets
 PlainCommand = Cancel | Confirm | TakeBack
 Command = PlainCommand | SensorCommand | ProfileCommand | TeachCommand | MappingCommand | RunCommand | CueCommand
 Send = Callable[[Command], None]

@@ -24,7 +24,7 @@ from emgctl.signal.filters import Array
 from emgctl.storage.lessons import Undo
 from emgctl.storage.profile_data import Correction
 
-Task = Literal["", "calibration", "practice", "range", "targets"]
+Task = Literal["", "calibration", "practice", "rehearsal", "range", "targets"]
 
 
 @dataclass(frozen=True)
@@ -191,6 +191,22 @@ class Score:
 
 
 @dataclass(frozen=True)
+class Slip:
+    finding: Finding
+    teachable: bool
+
+
+@dataclass(frozen=True)
+class Rehearsed:
+    worked: int  # of the cues
+    failed: int
+    stray: int  # how often talking did something
+    slips: tuple[Slip, ...] = ()  # once it is over
+    limit: str = ""  # why some cannot be learnt from
+    over: bool = False
+
+
+@dataclass(frozen=True)
 class EffortNow:
     t: float
     efforts: Mapping[str, float]  # by channel, and of the gesture that is held
@@ -242,7 +258,7 @@ class Settled:
     mapping: Path | None
 
 
-Cued = Prompt | Score | RangeFound | Aim | TargetScore
+Cued = Prompt | Score | Rehearsed | RangeFound | Aim | TargetScore
 Notice = Finding | ProfileChanged | Taught
 Message = State | Block | Reading | EffortNow | Event | Fired | Cued | Devices | Notice | Settled
 Post = Callable[[Message], None]

@@ -24,6 +24,7 @@ class Preferences:
     geometry: str = ""  # as Qt saves it
     theme: str = ""  # empty follows the desktop
     overlay: bool = False
+    overlay_list: bool = False  # of what each gesture does
     overlay_screen: str = ""
     overlay_place: str = "top right"
     stay_in_tray: bool = True

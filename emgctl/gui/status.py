@@ -3,14 +3,16 @@
 There are three states: On, Locked and Off. Anything else is a fault, or something that is still missing.
 """
 
+import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from emgctl.events import Event
-from emgctl.gui.messages import Message, Reading, State
+from emgctl.gui.messages import BindingInfo, Fired, Message, Reading, State
 from emgctl.gui.words import capitalised, instruction, lock_instruction
 from emgctl.system.hotkeys import LOCK_KEY
 
+_FLICK_S = 0.25
 _FOCUSED = "click on the program that you want to control: gestures do not act in this window."
 
 
@@ -20,23 +22,54 @@ class Headline(NamedTuple):
     detail: str = ""
 
 
+class Hold(NamedTuple):
+    """A gesture that is under way, and does something if it lasts."""
+
+    gesture: str
+    began: float  # by `time.monotonic`
+    stages: tuple[tuple[float, str], ...]  # after how long it does what, in order
+
+    def progress(self, now: float) -> tuple[str, float] | None:
+        """Words and a share, from when it is more than a flick until the last stage has fired."""
+        held_s = now - self.began
+        done = [stage for stage in self.stages if stage[0] <= held_s]
+        if held_s < _FLICK_S or len(done) == len(self.stages):
+            return None
+        time_s, does = self.stages[len(done)]
+        return (f"Let go: {done[-1][1]}\n" if done else "") + f"Keep holding: {does}", held_s / time_s
+
+
 @dataclass
 class Status:
     state: State = field(default_factory=State)
     locked: bool | None = None  # None while nothing runs
-    news: str = ""  # the last gesture since the lock opened, or how the band was found to sit
+    news: str = ""  # the last gesture since the lock opened, with what it did, or how the band was found to sit
     advice: str = ""
     bad_signal: bool = False
     band: str = ""  # the state of the last `band` event
+    layer: str = ""
+    hold: Hold | None = None
 
     def hear(self, message: Message) -> None:
         if isinstance(message, State):
             self.state = message
             if not message.running:
                 self.locked, self.news, self.advice, self.bad_signal, self.band = None, "", "", False, ""
+                self.hold = None
         elif isinstance(message, Reading):
             self.locked, self.advice = message.locked, message.advice
+            if message.layer != self.layer:
+                self.hold, self.layer = self.hold if not self.layer else None, message.layer
+        elif isinstance(message, Fired) and message.does:
+            trigger = next((each.trigger for each in self.bindings if each.text == message.text), None)
+            self.news = f"{trigger.second or trigger.name}: {message.does}" if trigger else message.does
+            if trigger and trigger.kind in ("sequence", "triple"):  # which uses its last gesture up
+                self.hold = None
         elif isinstance(message, Event):
+            if message.type == "start":
+                self.hold = self._hold_of(str(message.gesture))
+            elif message.type == "lock" or (message.type == "end" and self.hold and self.hold[0] == message.gesture):
+                self.hold = None
             if message.type in ("start", "lock"):
                 self.news = message.gesture or ""
             elif message.type == "signal":
@@ -44,6 +77,12 @@ class Status:
             elif message.type == "band":
                 self.band = message.state or ""
                 self.news = message.detail or "" if self.band == "found" else ""
+
+    @property
+    def bindings(self) -> list[BindingInfo]:
+        """Those that can fire in the layer in force."""
+        layers = self.state.mapping.layers if self.state.mapping else {}
+        return [each for each in layers.get(self.layer, next(iter(layers.values()), ())) if not each.lacking]
 
     @property
     def remedy(self) -> str:
@@ -79,13 +118,21 @@ class Status:
 
     @property
     def brief(self) -> Headline:
-        """For the overlay, which shows the last gesture in the place of instructions that the user knows."""
+        """For the overlay, which shows the last action in the place of instructions that the user knows."""
         headline = self.headline
         if self.state.trial and not self.state.task:
             return headline._replace(detail="this is taken back soon, unless you keep it in emgctl's window.")
         if headline.mark == "on" and not self.state.withheld:
             return headline._replace(detail=self.news)
         return headline._replace(detail="") if headline.mark in ("off", "") else headline
+
+    def _hold_of(self, gesture: str) -> Hold | None:
+        holds = (each for each in self.bindings if each.trigger[:2] == ("hold", gesture))
+        stages, lock = [(each.trigger.time_s, each.does) for each in holds], self.state.lock
+        stages += [(lock.long_s, "lock")] * (
+            (lock.gesture, lock.pattern, lock.unlocks_only) == (gesture, (True,), False)
+        )
+        return Hold(gesture, time.monotonic(), tuple(sorted(stages))) if stages else None
 
     def _trouble(self) -> Headline | None:
         state = self.state

@@ -63,6 +63,7 @@ REASONS = {
     "busy": "the arm was busy",
     "weak": "too weak",
     "brief": "too brief",
+    "rehearsal": "in a rehearsal",
     "stale": "it came too late",
     "gesture": "by gesture",
     "idle": "after idling",

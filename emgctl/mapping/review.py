@@ -47,7 +47,7 @@ def review(mapping: Mapping, lock: LockRule) -> Iterator[Remark]:
             if lock.gesture is None and Lock() in binding.steps and not mapping.ready:
                 text = f'"{binding.text}" locks, and unless the profile has a lock gesture, only a key can unlock.'
                 yield Remark(binding.place, "note", text)
-            if taken := _taken_by_lock(binding, lock):
+            if taken := taken_by_lock(binding, lock):
                 yield Remark(binding.place, "warning", f'"{binding.text}" can never fire, because {taken}.')
                 continue
             for delay in (_lock_delay(binding, lock), _rival_delay(binding, layer, mapping.sequence_gap_s)):
@@ -73,7 +73,7 @@ def _gestures(binding: Binding) -> list[str]:
     return [] if trigger.kind == "follow" else [name for name in (trigger.name, trigger.second) if name]
 
 
-def _taken_by_lock(binding: Binding, lock: LockRule) -> str | None:
+def taken_by_lock(binding: Binding, lock: LockRule) -> str | None:
     if lock.leaves_prompt:
         return None
     uses = sum(gesture == lock.gesture for gesture in _gestures(binding))

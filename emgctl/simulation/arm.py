@@ -25,6 +25,7 @@ _DRIFT_RATES = 0.004 * (0.618 * np.arange(1, 17) % 1 + 1) * (-1) ** (np.arange(1
 _HARD_STEP_UV = 4.0
 _UNITS = 24  # motor units in a muscle
 _LOWEST_RAW_HZ = 100
+_SCRIPT = "script="
 _WITH_EFFORT = re.compile(r"(.+) at (\d{1,3})%")
 
 
@@ -96,14 +97,21 @@ class Arm:
             self._pickup *= np.exp(contact * self._behaviour.standard_normal(channels))
 
     def cue(self, label: str) -> None:
-        """Show a cue, such as "flexion at 40%". After a human reaction time the arm drops all else, and follows it."""
+        """Show a cue, such as "flexion at 40%". After a human reaction time the arm drops all else, and follows it.
+
+        One that begins with "script=" is performed once.
+        """
         if label == self._cue and self.busy_until <= self.time:
             return
         self._cue, self.busy_until = label, self.time
         reaction = self.time + self._behaviour.uniform(0.18, 0.35)
         self._movements = [movement for movement in self._movements if movement.start_s < reaction]
         self._let_go(reaction)
-        self._begin(label, reaction, math.inf)
+        if not label.startswith(_SCRIPT):
+            self._begin(label, reaction, math.inf)
+            return
+        for step in self._steps(label.removeprefix(_SCRIPT)):
+            self._begin(step.name, reaction, reaction := reaction + step.seconds)
 
     def perform(self, script: str | Sequence[Step]) -> None:
         """Follow a script to the letter, from now or from the end of the last one."""

@@ -63,5 +63,25 @@ def adding_and_binding(window):
     xdotool("key", "ctrl+q")
 
 
+def rehearsing(window):
+    page = window.practice
+    until(lambda: window.state.running)
+    xdotool("key", "ctrl+5")
+    really_click(page.rehearse)
+    until(page.review.isVisible)
+    assert int(page.figures["Worked"].text()) >= 4
+    assert len(page.review.ticks) >= int(page.figures["Fired by talking"].text())
+    check_access(window)
+    really_click(page.review.done)
+    until(page.rehearse.hasFocus)
+
+    xdotool("key", "ctrl+g", "ctrl+o")
+    overlay = window.overlay
+    until(lambda: "Close held for 3 s: lock" in overlay.listing.text() and window.preferences.overlay)
+    until(lambda: overlay.holding.text() == "Keep holding: lock" and 0 < overlay.progress.value() < 1000)
+    until(lambda: not overlay.holding.text())
+    xdotool("key", "ctrl+q")
+
+
 if __name__ == "__main__":
     sys.exit(run_command(globals()[sys.argv[1]], *sys.argv[2:]))

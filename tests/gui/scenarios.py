@@ -157,7 +157,7 @@ def holding_a_key(profile, mapping):
         until(lambda: not window.isActiveWindow())
         click(window.bar.output)
         until(lambda: window.state.output)
-        until(lambda: (window.overlay.words.text(), window.overlay.detail.text()) == ("On", "Close"))
+        until(lambda: (window.overlay.words.text(), window.overlay.detail.text()) == ("On", "Close: press w"))
         reached("on")
     reached("closed")
 

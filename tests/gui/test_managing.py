@@ -29,3 +29,8 @@ def test_a_gesture_is_added_and_bound_and_other_changes_are_taken_back(tmp_path)
     profile = Profile.load("me")
     assert (profile.gestures, str(profile.lock)) == (("click", "close", "extension", "flexion"), "double flexion")
     assert 'It presses "x"' in emgctl("check", "presentation", "--profile", "me").stdout
+
+
+@pytest.mark.timeout(600)
+def test_a_rehearsal_is_reviewed_and_the_overlay_shows_a_hold(tmp_path):
+    play("rehearsing", tmp_path)

@@ -95,7 +95,8 @@ def no_view_is_a_trap():
         canceller, at_first = QTimer(interval=20), works()
         # These train for seconds, and come to the same as a button that is pressed.
         pressed = {
-            (text, None) for text in ("Use a trained simulated arm", "Redo", window.calibrate.result.sync.text())
+            (text, None)
+            for text in ("Use a trained simulated arm", "Redo", "Rehearse", window.calibrate.result.sync.text())
         }
         canceller.timeout.connect(cancel_questions)
         canceller.start()

@@ -1,6 +1,6 @@
-"""All that shows cues: calibrating, syncing, recording a gesture again, finding a range, and practice."""
+"""All that shows cues: calibrating, syncing, recording a gesture again, finding a range, practice and rehearsal."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -12,10 +12,11 @@ from emgctl.calibration.choices import Choices
 from emgctl.calibration.cueing import follow
 from emgctl.calibration.draft import Draft
 from emgctl.calibration.practice import Practice
+from emgctl.calibration.rehearsal import Rehearsal
 from emgctl.calibration.session import Prompt
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError
-from emgctl.gui.backend import summaries
+from emgctl.gui.backend import rehearsing, summaries
 from emgctl.gui.backend.gestures import Gestures
 from emgctl.gui.backend.mappings import Mappings
 from emgctl.gui.backend.profiles import Profiles
@@ -23,6 +24,7 @@ from emgctl.gui.backend.sensor import Sensor
 from emgctl.gui.backend.session import Interrupted, Session
 from emgctl.gui.messages import Aim, EffortNow, ProfileChanged, RangeFound, Task
 from emgctl.sources.base import Source, SourceRequest
+from emgctl.storage.lessons import Lesson
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording
 from emgctl.training.adding import add
@@ -45,6 +47,7 @@ class Cues:
         self._session, self._sensor, self._profiles, self._fast = session, sensor, profiles, fast
         self._mappings, self._gestures = mappings, gestures
         self._trials: Recording | None = None
+        self._review: rehearsing.Review | None = None
         session.state = replace(session.state, resumable=bool(Draft.unfinished()))
 
     def calibrate(self, choices: Choices, *, checked: bool) -> None:
@@ -93,6 +96,29 @@ class Cues:
             self._session.post(summaries.score(game.attempts))
             self._trials = game.recording("practice.csv")
             self._session.update(has_trials=True)
+
+    def rehearse(self) -> None:
+        profile, mapping = self._profiles.needed, self._mappings.loaded
+        if not mapping:
+            raise EmgctlError("there is no mapping to rehearse", fix="choose one that fits this profile.")
+        tuning, self._review = tuning_in_force(profile, mapping, self._profiles.dragged), None
+        self._session.update(has_trials=False)
+        with self._cued("rehearsal") as source:
+            game = Rehearsal(profile, source.stream, mapping, tuning, rehearsing.how_to_make)
+
+            def show(prompt: Prompt) -> None:
+                self._show(prompt)
+                self._session.post(rehearsing.so_far(game))
+
+            follow(source, game, show)
+            self._review = rehearsing.Review(game, profile)
+            self._session.post(self._review.summary())
+
+    def rehearsal_lesson(self, slips: Collection[int]) -> Lesson:
+        """It may be called from any thread."""
+        if not (review := self._review):
+            raise EmgctlError("there is nothing to learn", fix="rehearse first.")
+        return review.lesson(slips)
 
     def add_practice(self) -> None:
         if (trials := self._trials) and self._session.state.has_trials:

@@ -134,6 +134,10 @@ class Backend:
                     self.cues.learn_gesture(gesture, is_new=isinstance(command, c.AddGesture))
                 case c.Practise():
                     self.cues.practise()
+                case c.Rehearse():
+                    self.cues.rehearse()
+                case c.LearnFromRehearsal(slips):
+                    self.runner.teaching.begin(lambda: self.cues.rehearsal_lesson(slips))
                 case c.AddPractice():
                     self.cues.add_practice()
                 case c.FindRange(name, steady):

@@ -39,6 +39,8 @@ class Tray(QSystemTrayIcon):
         self.keep = self.menu.addAction("", lambda: send(Confirm()))
         self.mappings = self.menu.addMenu("Mapping")
         self.menu.aboutToShow.connect(self._list_mappings)
+        self.listing = self.menu.addAction("Show what each gesture does")
+        self.listing.setCheckable(True)
         self.menu.addSeparator()
         self.wrong = self.menu.addAction("That was wrong", lambda: self._teach(self._fired, FREE))
         self.missed = self.menu.addMenu("You missed that")

@@ -1,5 +1,6 @@
 """The frame round the pages: the sidebar, passing messages on, and closing."""
 
+import time
 from dataclasses import replace
 from functools import partial
 
@@ -13,11 +14,10 @@ from emgctl.gui.commands import (
     Attend,
     Command,
     Confirm,
-    IgnoreActivity,
     Quick,
     SetOutput,
     Sync,
-    Teach,
+    TeachCommand,
     UndoProfileChange,
     Unteach,
 )
@@ -91,7 +91,7 @@ class Window(QMainWindow):
         return self._pages[self._stack.currentIndex()]
 
     def send(self, command: Command) -> None:
-        if isinstance(command, Teach | Unteach | IgnoreActivity) or not isinstance(command, Quick):
+        if isinstance(command, TeachCommand) or not isinstance(command, Quick):  # The notice is out of date.
             self.tell(None)
         self._link.send(command)
 
@@ -224,6 +224,7 @@ class Window(QMainWindow):
         self._shortcut(self.bar.output, "Ctrl+O")
         self._shortcut(self.trial.keep, "Ctrl+K")
         self._shortcut(self.settings.overlay, "Ctrl+B")
+        self._shortcut(self.settings.overlay_list, "Ctrl+G")
         QShortcut(QKeySequence("Ctrl+Q"), self, self.ask_to_quit)
         self._busy, waiting = label(kind="strong"), meter("Waiting")
         waiting.setRange(0, 0)
@@ -242,6 +243,7 @@ class Window(QMainWindow):
         app.styleHints().colorSchemeChanged.connect(self._restyle)
         self.settings.theme.activated.connect(self._restyle)
         self.settings.changed.connect(self._place_overlay)
+        self.tray.listing.triggered.connect(self.settings.overlay_list.setChecked)
         self.home.change_wanted.connect(self._show_mapping_in_force)
         self.guide.calibration_wanted.connect(lambda: self.go_to(self.calibrate))
         self.guide.calibration_wanted.connect(self.calibrate.show_setup)
@@ -268,6 +270,8 @@ class Window(QMainWindow):
         self.send(Sync()) if self._status.remedy == "Sync" else self.calibrate.show_setup()
 
     def _place_overlay(self) -> None:
+        self.overlay.list_gestures(self._status.bindings if self.preferences.overlay_list else ())
+        self.tray.listing.setChecked(self.preferences.overlay_list)
         self.overlay.put(self.preferences.overlay_screen, self.preferences.overlay_place)
 
     def _restyle(self) -> None:
@@ -292,6 +296,7 @@ class Window(QMainWindow):
             self.hear(State())
             self.tell(Finding("problem", "emgctl has stopped working", fix="close the window, and open it again."))
         self._show_status()
+        self.overlay.show_hold(hold.progress(time.monotonic()) if (hold := self._status.hold) else None)
         self.trial.show_trial(None if self.state.task else self.state.trial)
         # Over this window the overlay would only hide things, unless its place is being chosen.
         in_the_way = self.isActiveWindow() and self.overlay.geometry().intersects(self.geometry())
@@ -320,6 +325,7 @@ class Window(QMainWindow):
             self._shown_status = replace(status)
             self.bar.show_status(status)
             self.overlay.tell(status.brief)
+            self._place_overlay()
             self.tray.tell(status)
 
 

@@ -7,8 +7,10 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import QWidget
 
+from emgctl.calibration.plan import Step
 from emgctl.calibration.session import Prompt
-from emgctl.gui.pictures.hands import GestureDrawing
+from emgctl.events import FREE
+from emgctl.gui.pictures.hands import TALKING, GestureDrawing
 from emgctl.gui.widgets.drawing import CENTRE, Drawing, pen
 from emgctl.gui.widgets.parts import button, card, column, label, meter, row
 from emgctl.gui.widgets.theme import Theme
@@ -62,12 +64,16 @@ class CueView(QWidget):
         step, upcoming = prompt.step, prompt.upcoming
         self.title.setText(sentence(step.title))
         self._instruction.setText(step.instruction)
-        self._hand.set_gesture(step.label)
+        self._hand.set_gesture(_drawn_as(step))
         self._countdown.left_s, self._countdown.total_s = prompt.left_s, step.seconds
         self._countdown.update()
         self._next_hand.setVisible(upcoming is not None)
-        self._next_hand.set_gesture(upcoming.label if upcoming else "")
+        self._next_hand.set_gesture(_drawn_as(upcoming) if upcoming else "")
         self._next.setText(f"Next: {upcoming.title}" if upcoming else "")
         self._effort.setValue(round(1000 * prompt.effort))
         self._progress.setValue(round(1000 * prompt.progress))
         self._note.setText(prompt.note)
+
+
+def _drawn_as(step: Step) -> str:
+    return TALKING if step.label == FREE and step.heading else step.label

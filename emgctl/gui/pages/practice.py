@@ -1,21 +1,27 @@
-"""Two short games: one of random prompts, and one of targets for a stick."""
+"""A rehearsal with the user's own mapping, and two short games: random prompts, and targets for a stick."""
 
 from collections.abc import Mapping
 
-from PySide6.QtWidgets import QLabel, QStackedLayout
+from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QStackedLayout
 
 from emgctl.calibration.session import Prompt
-from emgctl.gui.commands import AddPractice, Cancel, PlayTargets, Practise, Send
-from emgctl.gui.messages import Aim, Message, Score, State, TargetScore
+from emgctl.gui.commands import AddPractice, Cancel, PlayTargets, Practise, Rehearse, Send
+from emgctl.gui.messages import Aim, Message, Rehearsed, Score, State, TargetScore, Taught
 from emgctl.gui.pages.cues import CueView
 from emgctl.gui.pages.page import Page
+from emgctl.gui.pages.review import ReviewView
 from emgctl.gui.pages.targets import TargetView
-from emgctl.gui.pictures.hands import GestureDrawing
-from emgctl.gui.widgets.parts import button, card, column, label, row
+from emgctl.gui.pictures.hands import TALKING, GestureDrawing
+from emgctl.gui.widgets.parts import Scrolled, button, card, column, label, panel, row
 
+_REHEARSAL = (
+    "Go through the unlock and what each gesture does in “{}”, and then talk with your hands for a minute. No key is "
+    "sent. At the end, emgctl says what went wrong, and offers to learn from it."
+)
 _RULES = "Make each gesture as soon as it shows, and relax in between. The delay includes your own reaction."
-_AIMING = "Or see how finely you can steer with the mapping in use."
-_NO_AXIS = "To aim at targets, use a mapping in which your effort moves a stick or the pointer."
+_AIMING = "See how finely you can steer with the mapping in use."
+_NO_AXIS = "This needs a mapping in which your effort moves a stick or the pointer."
+_NOT_READY = "Connect a sensor and calibrate first."
 
 
 class PracticePage(Page):
@@ -24,51 +30,59 @@ class PracticePage(Page):
     def __init__(self, send: Send) -> None:
         super().__init__(send)
         self._tiles = [(label(kind="muted"), label(kind="figure")) for _ in range(4)]
+        self._cards = [card(*tile) for tile in self._tiles]
         self.cues, self.targets = CueView(lambda: send(Cancel())), TargetView(lambda: send(Cancel()))
-        self.aim, self._aim_words = (
-            button("Aim at targets", lambda: send(PlayTargets())),
-            label(kind="muted", wrap=True),
-        )
-        self.start = button("Start", lambda: send(Practise()), "primary")
+        self.review = ReviewView(send, self._close_review)
+        self.rehearse = button("Rehearse", lambda: send(Rehearse()), "primary")
+        self.start = button("Start", lambda: send(Practise()))
         self.add = button("Add these tries to the profile", lambda: send(AddPractice()))
-        self._heading = label(kind="figure", centred=True)
-        self._words, self._last = label(kind="muted", wrap=True, centred=True), label(kind="lead", centred=True)
-        self._idle = card(
+        self.aim = button("Aim at targets", lambda: send(PlayTargets()))
+        self._about = {each: label(kind="muted", wrap=True) for each in (self.rehearse, self.start, self.aim)}
+        self._last = label(kind="lead", centred=True, wrap=True)
+        choices = column(
+            self._choice("Rehearse before it matters", TALKING, self.rehearse),
+            self._choice("How quick and clean are you?", "extension", self.add, self.start),
+            self._choice("Steer", "point_x", self.aim),
             None,
-            row(None, *(GestureDrawing(name, 120) for name in ("close", "extension", "open")), None, spacing=24),
-            self._heading,
-            row(None, (self._words, 3), None),
-            row(None, self.add, self.start, None),
-            None,
-            row((self._aim_words, 1), self.aim),
+            spacing=14,
         )
+        self._idle = Scrolled(panel(choices, "scrolled"))
         self._views = QStackedLayout()
-        self._views.addWidget(self._idle)
-        self._views.addWidget(self.cues)
-        self._views.addWidget(self.targets)
-        tiles = [(card(*tile), 1) for tile in self._tiles]
-        self.setLayout(column(row(*tiles, spacing=14), (self._views, 1), self._last, spacing=14))
-        self.hear(Score())
+        for view in (self._idle, self.cues, self.targets, self.review):
+            self._views.addWidget(view)
+        self._scores = panel(row(*((each, 1) for each in self._cards), spacing=14))
+        self.setLayout(column(self._scores, (self._views, 1), self._last, spacing=14))
+        self._reviewing = False
+        self._hide_score()
 
     @property
     def figures(self) -> dict[str, QLabel]:
         return {heading.text(): figure for heading, figure in self._tiles}
 
     def show_state(self, state: State, before: State) -> None:
-        self._views.setCurrentWidget({"practice": self.cues, "targets": self.targets}.get(state.task, self._idle))
-        if state.task in ("practice", "targets") and not before.task:
-            (self.cues if state.task == "practice" else self.targets.stop).setFocus()
-        elif before.task == "targets" and not state.task:
-            self.aim.setFocus()
-        ready = bool(state.source and state.profile)
-        self.start.setEnabled(ready)
+        playing = {"practice": self.cues, "rehearsal": self.cues, "targets": self.targets}.get(state.task)
+        gestures = [each.profile and (each.profile.path, each.profile.gestures) for each in (state, before)]
+        if self._reviewing and (playing or gestures[0] != gestures[1]):
+            self._reviewing = False
+            self._hide_score()
+        self._views.setCurrentWidget(playing or (self.review if self._reviewing else self._idle))
+        if playing and not before.task:
+            (self.cues if playing is self.cues else self.targets.stop).setFocus()
+        elif not state.task and (back := {"targets": self.aim, "rehearsal": self.rehearse}.get(before.task)):
+            (self.review.again if self._reviewing else back).setFocus()
+        ready = bool(state.has_arm and state.profile)
+        mapping = state.mapping if ready and state.mapping and not state.mapping.error else None
+        has_axis = bool(state.profile and mapping and state.profile.efforts & {*mapping.axes})
+        for each, possible, words in (
+            (self.rehearse, bool(mapping), _REHEARSAL.format(mapping.name) if mapping else "Choose a mapping first."),
+            (self.start, ready, _RULES),
+            (self.aim, has_axis, _AIMING if has_axis else _NO_AXIS),
+        ):
+            each.setEnabled(possible)
+            self._about[each].setText(words if ready else _NOT_READY)
+        self.review.again.setEnabled(bool(mapping))
         self.start.setText("Play again" if state.has_trials else "Start")
-        self.add.setVisible(state.has_trials)
-        self._heading.setText("Round over" if state.has_trials else "How quick and clean are you?")
-        self._words.setText(_RULES if ready else "Connect a sensor and calibrate first.")
-        has_axis = bool(state.profile and state.mapping and state.profile.efforts & {*state.mapping.axes})
-        self.aim.setEnabled(ready and has_axis)
-        self._aim_words.setText(_AIMING if has_axis else _NO_AXIS)
+        self.add.setVisible(state.has_trials and bool(state.profile and state.profile.has_recordings))
 
     def hear(self, message: Message) -> None:
         if isinstance(message, Prompt) and isinstance(view := self._views.currentWidget(), CueView | TargetView):
@@ -84,10 +98,35 @@ class PracticePage(Page):
             time = "–" if message.time_s is None else f"{message.time_s:.1f} s"
             figures = {"Hits": message.hits, "Kept in the ring": share, "Misses": message.misses, "Time to hit": time}
             self._show_score(figures, message.last)
+        elif isinstance(message, Rehearsed):
+            counts = {"Worked": message.worked, "Went wrong": message.failed, "Fired by talking": message.stray}
+            self._show_score(counts, None)
+            if message.over:
+                self._reviewing = True
+                self.review.show_result(message)
+        elif isinstance(message, Taught):
+            self.review.learning_over(learnt=message.undo is not None)
 
-    def _show_score(self, figures: Mapping[str, object], last: str) -> None:
-        for (heading, figure), (name, value) in zip(self._tiles, figures.items(), strict=True):
+    def _choice(self, title: str, gesture: str, *buttons: QPushButton) -> QFrame:
+        words = column(None, label(title, "heading", wrap=True), self._about[buttons[-1]], None, spacing=4)
+        return card(row(GestureDrawing(gesture, 72), (words, 1), column(None, *buttons, None), spacing=20))
+
+    def _close_review(self) -> None:
+        self._reviewing = False
+        self._hide_score()
+        self._views.setCurrentWidget(self._idle)
+        self.rehearse.setFocus()
+
+    def _hide_score(self) -> None:
+        self._scores.hide()
+        self._last.hide()
+
+    def _show_score(self, figures: Mapping[str, object], last: str | None) -> None:
+        for (heading, figure), (name, value) in zip(self._tiles, figures.items(), strict=False):
             heading.setText(name)
             figure.setText(str(value))
-        self._last.setText(last)
-        self._last.setVisible(bool(last) or self._views.currentWidget() is not self._idle)
+        for n, each in enumerate(self._cards):
+            each.setVisible(n < len(figures))
+        self._scores.show()
+        self._last.setText(last or "")
+        self._last.setVisible(last is not None)

@@ -19,7 +19,7 @@ from emgctl.gui.widgets.log_dialog import LogDialog
 from emgctl.gui.widgets.parts import Note, Scrolled, button, card, column, form, label, panel, row
 
 _THEMES = {"": "As the desktop has it", "light": "Light", "dark": "Dark"}
-_OVERLAY = "A badge over other programs says whether gestures act. For a talk, put it on the screen that only you see."
+_OVERLAY = "A badge over other programs shows each action. For a talk, put it on the screen that only you see."
 
 
 class Starting(QWidget):
@@ -59,10 +59,13 @@ class SettingsPage(Page):
         self._preferences = preferences
         self.theme, self.overlay_screen, self.overlay_place = DropDown(), DropDown(), DropDown()
         self.overlay, self.stay = TickBox("Show the overlay"), TickBox("Stay in the tray when the window is closed")
+        self.overlay_list = TickBox("List what each gesture does in it")
         self.starting, self._no_tray = Starting(), label("This desktop has no tray, so closing quits.", "muted")
         self.theme.offer(_THEMES, preferences.theme)
         self.overlay_place.offer({place: place.capitalize() for place in PLACES}, preferences.overlay_place)
         self.overlay.setChecked(preferences.overlay)
+        self.overlay_list.setChecked(preferences.overlay_list)
+        self.overlay_list.toggled.connect(self._list_in_overlay)
         self.stay.setChecked(preferences.stay_in_tray)
         for name in ("theme", "overlay_screen", "overlay_place"):
             getattr(self, name).activated.connect(partial(self._choose, name))
@@ -74,7 +77,12 @@ class SettingsPage(Page):
         )
         where = form(("Screen", self.overlay_screen), ("Place", self.overlay_place))
         cards = column(
-            card(label("Overlay", "heading"), label(_OVERLAY, "muted", wrap=True), self.overlay, where),
+            card(
+                label("Overlay", "heading"),
+                label(_OVERLAY, "muted", wrap=True),
+                column(self.overlay, self.overlay_list, spacing=4),
+                where,
+            ),
             card(label("Starting and closing", "heading"), column(self.starting, self.stay, self._no_tray, spacing=4)),
             card(label("Look", "heading"), form(("Theme", self.theme))),
             card(label("If something goes wrong", "heading"), about_log, row(self.show_log, None)),
@@ -90,6 +98,10 @@ class SettingsPage(Page):
         }
         self.overlay_screen.offer({"": "The main one", **screens}, self._preferences.overlay_screen)
         self._no_tray.setVisible(not QSystemTrayIcon.isSystemTrayAvailable())
+
+    def _list_in_overlay(self, listed: bool) -> None:
+        self._change(overlay_list=listed)
+        self.overlay.setChecked(listed or self.overlay.isChecked())
 
     def _show_log(self) -> None:
         dialog = LogDialog(self)

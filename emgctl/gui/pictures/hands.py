@@ -22,6 +22,7 @@ _TOGETHER = (-42, -4, 0, 4, 9)  # degrees from upright
 _SPREAD = (-66, -22, -3, 16, 40)
 _PALM: list[Limb] = [(24, [(51, 110), (51, 74)]), (24, [(45, 56), (45, 66), (57, 66), (57, 57)])]
 _FIST: list[Limb] = [(9, [(x, y + 6), (x, y - 7)]) for x, y in _KNUCKLES[1:]]
+TALKING = "talking "  # No gesture's name ends in a space.
 _OTHER_NAMES = {"fist": "close", "spread": "open"}
 THUMB_WAYS = {"forward": (0, -1), "back": (0, 1), "left": (-1, 0), "right": (1, 0)}
 # For each arm: the elbow and the fist. Then the arrows.
@@ -61,6 +62,8 @@ class GestureDrawing(Drawing):
             _thumb(painter, colours, THUMB_WAYS[name])
         elif gap := re.fullmatch(r"(\d{1,2})cm|tap", name):
             _pinch(painter, colours, float(gap[1] or 5), tap=name == "tap")
+        elif name == TALKING:
+            _talking(painter, colours)
         elif name in POINTING:
             _swing(painter, colours, upwards=name == POINTING[1])
         elif name.isdecimal() or name == FREE:
@@ -194,6 +197,14 @@ def _writing(painter: QPainter, colours: Theme, text: str) -> None:
     painter.setPen(QColor(colours.accent))
     painter.drawText(QRectF(0, 0, 76, 72), CENTRE, text)
     _limbs(painter, colours, [(8, [(66, 62), (78, 80)]), (20, [(84, 86), (100, 112)])])
+
+
+def _talking(painter: QPainter, colours: Theme) -> None:
+    body: list[Limb] = [(18, [(40, 30), (40, 31)]), (22, [(40, 55), (40, 110)])]
+    _limbs(painter, colours, body, [(8, [(31, 51), (20, 70), (8, 60)])], [(8, [(49, 51), (62, 70), (80, 62)])])
+    painter.setPen(pen(colours.accent, 3))
+    for rise in (-9, 0, 9):
+        polyline(painter, (58, 28 + rise / 2), (72, 28 + rise * 1.3))
 
 
 def _move(painter: QPainter, colours: Theme, move: str, *, strong: bool) -> None:
