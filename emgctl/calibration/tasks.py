@@ -52,7 +52,7 @@ def tasks_for(layer: Layer, lock: LockRule, cues: Cues, words: Words, gap_s: flo
         return Task(made.title, made.steps, made.gestures, locked=locked)
 
     def of_binding(binding: Binding) -> Task:
-        trigger, does = binding.trigger, f"This does: {what_it_does(binding)}"
+        trigger, does = binding.trigger, f"Its action: {what_it_does(binding)}"
         if trigger.kind in ("sequence", "triple"):
             names = [trigger.name] * 3 if trigger.kind == "triple" else [trigger.name, str(trigger.second)]
             moves = [(name, _BURST_S) for name in names]

@@ -8,6 +8,7 @@ from emgctl.options import LockRule
 
 # Errors and advice are worded for the terminal too. What is not here, and names a command or a flag, is left out.
 _IN_THE_WINDOW = {
+    'Add 30 s of everyday movement, labelled "free"': "Calibrate again, with everyday movement",
     "with --channels": "under Channels when you calibrate",
     "a lower --sensitivity": "a lower sensitivity",
     "run `emgctl sync`": "sync, under Calibrate",

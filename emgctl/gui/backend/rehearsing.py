@@ -66,7 +66,7 @@ class Review:
 def _in_words(mistake: Mistake) -> Finding:
     task, entry = mistake.task, mistake.entry
     seen, did = (f"“{entry.gesture}”", "; ".join(entry.did)) if entry else ("", "")
-    does = f" That does: {did}." * bool(did)
+    does = f" Its action: {did}." * bool(did)
     if mistake.fault == "talk":
         title = f"talking made it {did}" if entry and entry.type == "unlock" else f"talking fired {seen}"
         return Finding("warning", title, "" if entry and entry.type == "unlock" else does.strip())

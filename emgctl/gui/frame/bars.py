@@ -7,7 +7,7 @@ import math
 import time
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from emgctl.diagnosis.finding import Finding
 from emgctl.gui.commands import Command, Send, SetOutput, TakeBack, ToggleLock, UndoProfileChange
@@ -98,6 +98,7 @@ class NoticeBar(_Bar):
         self._undoing: Command = UndoProfileChange()
         self.undo = button("Undo", lambda: send(self._undoing))
         self._fill("card", (self.note, 1), self.undo, self.dismiss)
+        self.note.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)  # level with the buttons
         self.hide()
 
     def tell(self, finding: Finding | None, undo: Command | None) -> None:
