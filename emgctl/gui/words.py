@@ -74,7 +74,7 @@ REASONS = {
 
 
 def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return text if text.startswith("emgctl") else text[:1].upper() + text[1:]
 
 
 def sentence(text: str) -> str:

@@ -36,14 +36,24 @@ class Touched:
     broken: list[Path] = field(default_factory=list)  # They no longer load.
     changed: list[Path] = field(default_factory=list)  # They gain or lose actions.
     rewritten: dict[Path, Path] = field(default_factory=dict)  # and where to, since a ready one is copied
+    titles: dict[Path, str] = field(default_factory=dict)
 
     def __str__(self) -> str:
+        """With the names that commands take."""
+        return self._in_words({})
+
+    def titled(self) -> str:
+        """With the names on the window's cards."""
+        return self._in_words(self.titles)
+
+    def _in_words(self, titles: dict[Path, str]) -> str:
         groups = {
             "Mappings that now use the new name": list(self.rewritten),
             "Mappings that need editing to fit": self.broken,
             "Mappings that gain or lose actions": self.changed,
         }
-        sentences = [f"{words}: {listed(path.stem for path in paths)}." for words, paths in groups.items() if paths]
+        named = {words: listed(titles.get(p) or p.stem for p in paths) for words, paths in groups.items() if paths}
+        sentences = [f"{words}: {names}." for words, names in named.items()]
         return " ".join(sentences) or "No mapping is touched."
 
 
@@ -57,6 +67,7 @@ def touched(
         old, new = (_loaded(path, catalogue, names) for names in (before, after))
         if path != in_use and not any(map(_mostly_fits, (old, new))):
             continue
+        found.titles[path] = next((each.name for each in (old, new) if each), "")
         if old and not new:
             found.broken.append(path)
         elif _doings(old, before.gestures * renamed) != _doings(new, after.gestures * renamed):

@@ -52,7 +52,7 @@ def adding_and_binding(window):
     until(lambda: does("click") == ["press x"])
 
     really_click(view.remove["flexion"])
-    assert "presentation" in dialog().words.text()
+    assert "Presentation" in dialog().words.text()
     pick(QApplication.focusWidget(), "double click")
     really_click(dialog().ok)
     told(window, "“flexion” is removed")

@@ -61,7 +61,7 @@ class Gestures:
         return self._outcome(done)
 
     def _outcome(self, done: str) -> Finding:
-        touched = str(self._mappings.touched or "")
+        touched = self._mappings.touched.titled() if self._mappings.touched else ""
         if (mapping := self._session.state.mapping) and mapping.error:
             cause = f"the mapping “{mapping.name}” does not fit the gestures as they are now. {touched}"
             return Finding("warning", done, cause.strip(), "edit it under Mappings, or choose another.")

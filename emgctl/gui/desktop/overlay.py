@@ -49,7 +49,8 @@ class Overlay(QWidget):
         self.holding, self.progress, self.listing = label(kind="strong", wrap=True), meter("Hold"), label(wrap=True)
         self._labels = (self.words, self.detail, self.holding, self.listing)
         self.listing.setObjectName("muted")
-        self.listing.setContentsMargins(0, _PAD // 2, 0, 0)
+        for each in (self.holding, self.listing):
+            each.setContentsMargins(0, _PAD // 2, 0, 0)
         self.progress.setFixedHeight(_BAR)
         words = column(self.words, self.detail, self.holding, self.progress, self.listing, spacing=0)
         self.setLayout(row(panel(row(column(self._mark, None), (words, 1), spacing=_PAD), "badge", _PAD)))
@@ -77,7 +78,7 @@ class Overlay(QWidget):
     def list_gestures(self, bindings: Sequence[BindingInfo]) -> None:
         lines = [f"{_made(each.trigger)}: {each.does}" for each in bindings[:_MOST_LISTED]]
         lines += [f"and {len(bindings) - _MOST_LISTED} more"] * (len(bindings) > _MOST_LISTED)
-        self._say(self.listing, "\n".join(map(capitalised, lines)))
+        self._say(self.listing, "\n".join(f"• {capitalised(line)}" for line in lines))
 
     def _say(self, where: QLabel, text: str) -> None:
         where.setText(text)

@@ -71,7 +71,8 @@ class GuidePage(Page):
             self.first_control().setFocus()
 
     def first_control(self) -> QWidget:
-        teach = next(each for each in (self.ready, self.calibrate) if not each.isHidden())
+        has_own = (profile := self._state.profile) and profile.path and not profile.built_in
+        teach = self.next if has_own else next(each for each in (self.ready, self.calibrate) if not each.isHidden())
         controls: dict[int, QWidget] = {SENSOR: self.sensors, GESTURES: teach, CONTROL: self.mappings}
         return controls.get(self.step, self.next)
 

@@ -92,7 +92,7 @@ def ask_to_rename(parent: QWidget, profile: ProfileInfo, gesture: str, send: Sen
 def ask_to_remove(parent: QWidget, state: State, gesture: str, send: Send) -> None:
     assert state.profile
     left = replace(state.profile, gestures=tuple(name for name in state.profile.gestures if name != gesture))
-    words, title = str(touched(catalogue(), state.profile, left, state.chosen)), f"Remove “{gesture}”?"
+    words, title = touched(catalogue(), state.profile, left, state.chosen).titled(), f"Remove “{gesture}”?"
     if gesture != left.lock.gesture:
         Question(parent, title, words, "Remove", lambda: send(DropGesture(gesture))).open()
         return

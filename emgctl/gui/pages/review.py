@@ -43,9 +43,9 @@ class ReviewView(QWidget):
         self._enable()
 
     def learning_over(self, *, learnt: bool) -> None:
-        """After a refusal, fewer may be ticked and tried again."""
+        """After a refusal or an undo, some may be tried again."""
         for tick in self.ticks.values():
-            tick.setEnabled(tick.isEnabled() and not (learnt and tick.isChecked()))
+            tick.setEnabled(not learnt or (tick.isEnabled() and not tick.isChecked()))
         self._enable()
 
     def _chosen(self) -> frozenset[int]:

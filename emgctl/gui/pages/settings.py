@@ -59,7 +59,7 @@ class SettingsPage(Page):
         self._preferences = preferences
         self.theme, self.overlay_screen, self.overlay_place = DropDown(), DropDown(), DropDown()
         self.overlay, self.stay = TickBox("Show the overlay"), TickBox("Stay in the tray when the window is closed")
-        self.overlay_list = TickBox("List what each gesture does in it")
+        self.overlay_list = TickBox("Have it list what each gesture does")
         self.starting, self._no_tray = Starting(), label("This desktop has no tray, so closing quits.", "muted")
         self.theme.offer(_THEMES, preferences.theme)
         self.overlay_place.offer({place: place.capitalize() for place in PLACES}, preferences.overlay_place)
@@ -72,9 +72,9 @@ class SettingsPage(Page):
         self.overlay.toggled.connect(lambda on: self._change(overlay=on))
         self.stay.toggled.connect(lambda on: self._change(stay_in_tray=on))
         self.show_log = button("Show the log…", self._show_log)
-        about_log = label(
-            "It lists the warnings and errors, also those that kept the window from opening.", "muted", wrap=True
-        )
+        about_log = label("It lists every warning and error.", "muted", wrap=True)
+        look = card(label("Look", "heading"), form(("Theme", self.theme)))
+        log = card(label("If something goes wrong", "heading"), row(self.show_log, (about_log, 1)))
         where = form(("Screen", self.overlay_screen), ("Place", self.overlay_place))
         cards = column(
             card(
@@ -84,8 +84,7 @@ class SettingsPage(Page):
                 where,
             ),
             card(label("Starting and closing", "heading"), column(self.starting, self.stay, self._no_tray, spacing=4)),
-            card(label("Look", "heading"), form(("Theme", self.theme))),
-            card(label("If something goes wrong", "heading"), about_log, row(self.show_log, None)),
+            row((look, 1), (log, 1), spacing=14),
             None,
             spacing=14,
         )
