@@ -77,11 +77,11 @@ def _lasts(trigger: Trigger) -> bool:
 
 
 def _length_s(trigger: Trigger, layer: Layer, cues: Cues) -> float:
-    """Long enough for this trigger, and well short of the next hold of its gesture."""
+    """Long enough for this trigger, and well short of the next hold of its gesture, or of a try at locking."""
     least_s = trigger.time_s if trigger.kind == "hold" else 0.0
     usual_s = _WHILE_S if _lasts(trigger) else _SLACK_S if least_s else cues.cue_s
     longer = (hold.trigger.time_s for hold in layer.find("hold", trigger.name) if hold.trigger.time_s > least_s)
-    room_s = math.inf if _lasts(trigger) else min(longer, default=math.inf) - least_s
+    room_s = math.inf if _lasts(trigger) else min([*longer, layer.let_go_by_s(trigger.name, least_s)]) - least_s
     return least_s + min(usual_s * cues.slow, room_s / 2)
 
 

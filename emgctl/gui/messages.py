@@ -63,6 +63,7 @@ class BindingInfo:
     trigger: Trigger
     does: str
     lacking: bool  # the profile does not have its gesture
+    let_go_by_s: float  # of a hold. Any later, it is taken for a try at locking.
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,11 @@ class MappingInfo:
         def lacking(binding: Binding) -> bool:
             return not binding.trigger.gestures.isdisjoint(mapping.lacking)
 
-        layers = {
-            name: [BindingInfo(each.text, each.trigger, what_it_does(each), lacking(each)) for each in layer.bindings]
-            for name, layer in mapping.layers.items()
-        }
+        def info(binding: Binding, layer: model.Layer) -> BindingInfo:
+            let_go_by_s = layer.let_go_by_s(binding.trigger.name, binding.trigger.time_s)
+            return BindingInfo(binding.text, binding.trigger, what_it_does(binding), lacking(binding), let_go_by_s)
+
+        layers = {name: [info(each, layer) for each in layer.bindings] for name, layer in mapping.layers.items()}
         locking = (each.trigger for each in mapping.bindings if Lock() in each.steps and not lacking(each))
         warnings = dict.fromkeys(remark.text for remark in review(mapping, lock) if remark.level == "warning")
         axes = tuple(axis.name for axis in effort_axes(mapping, mapping.gestures | mapping.followed))

@@ -3,6 +3,7 @@
 There are three states: On, Locked and Off. Anything else is a fault, or something that is still missing.
 """
 
+import math
 import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -27,7 +28,7 @@ class Hold(NamedTuple):
 
     gesture: str
     began: float  # by `time.monotonic`
-    stages: tuple[tuple[float, str], ...]  # after how long it does what, in order
+    stages: tuple[tuple[float, str, float], ...]  # in order: after how long it does what, if it is let go by when
 
     def progress(self, now: float) -> tuple[str, float] | None:
         """Words and a share, from when it is more than a flick until the last stage has fired."""
@@ -35,8 +36,9 @@ class Hold(NamedTuple):
         done = [stage for stage in self.stages if stage[0] <= held_s]
         if held_s < _FLICK_S or len(done) == len(self.stages):
             return None
-        time_s, does = self.stages[len(done)]
-        return (f"Let go: {done[-1][1]}\n" if done else "") + f"Keep holding: {does}", held_s / time_s
+        time_s, does, _ = self.stages[len(done)]
+        let_go = f"Let go: {done[-1][1]}\n" if done and held_s < done[-1][2] else ""
+        return let_go + f"Keep holding: {does}", held_s / time_s
 
 
 @dataclass
@@ -128,8 +130,8 @@ class Status:
 
     def _hold_of(self, gesture: str) -> Hold | None:
         holds = (each for each in self.bindings if each.trigger[:2] == ("hold", gesture))
-        stages, lock = [(each.trigger.time_s, each.does) for each in holds], self.state.lock
-        stages += [(lock.long_s, "lock")] * (
+        stages, lock = [(each.trigger.time_s, each.does, each.let_go_by_s) for each in holds], self.state.lock
+        stages += [(lock.long_s, "lock", math.inf)] * (
             (lock.gesture, lock.pattern, lock.unlocks_only) == (gesture, (True,), False)
         )
         return Hold(gesture, time.monotonic(), tuple(sorted(stages))) if stages else None

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from emgctl.mapping.model import Binding, Layer, Lock
+from emgctl.mapping.model import Binding, Layer
 
 SAME_TIME_S = 1e-6  # so that 0.1 + 0.2 is not later than 0.3
 _LONGEST_CATCH_UP_S = 60.0
@@ -83,7 +83,8 @@ class Matcher:
             self._claim(movement)
             if len(reached) < len(holds):  # Otherwise the longest has fired on time.
                 movement.undecided = [max(reached, key=lambda hold: hold.trigger.time_s)]
-        if _was_a_try_at_locking(t - movement.began, holds):
+        reached_s = max((hold.trigger.time_s for hold in reached), default=0.0)
+        if movement.began + self._layer.let_go_by_s(gesture, reached_s) <= t + SAME_TIME_S:
             self._claim(movement)
         fired = movement.undecided + self._layer.find("release", gesture)
         if self._first != gesture:
@@ -120,12 +121,3 @@ class Matcher:
         movement.undecided = []
         if self._first == movement.gesture:
             self.abandon_sequence()
-
-
-def _was_a_try_at_locking(held_s: float, holds: list[Binding]) -> bool:
-    """Whether a gesture was let go nearer to a hold that locks than to the shorter trigger that it had reached."""
-    reached_s = max((hold.trigger.time_s for hold in holds if hold.trigger.time_s <= held_s + SAME_TIME_S), default=0.0)
-    return any(
-        Lock() in hold.steps and reached_s < hold.trigger.time_s <= 2 * held_s - reached_s + SAME_TIME_S
-        for hold in holds
-    )

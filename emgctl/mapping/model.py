@@ -132,6 +132,11 @@ class Layer:
         longer = [hold for hold in holds if hold.trigger.time_s > trigger.time_s]
         return {"start": holds + sequences, "hold": longer, "release": sequences}.get(trigger.kind, [])
 
+    def let_go_by_s(self, gesture: str, reached_s: float) -> float:
+        """Later than this, a gesture that has reached a trigger is nearer to a hold that locks, and fires neither."""
+        locking_s = (hold.trigger.time_s for hold in self.find("hold", gesture) if Lock() in hold.steps)
+        return (reached_s + min((time_s for time_s in locking_s if time_s > reached_s), default=math.inf)) / 2
+
 
 def steps_in(*layers: Layer) -> list[Step]:
     """Every step that could be taken with any profile."""

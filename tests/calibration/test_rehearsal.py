@@ -55,6 +55,12 @@ def test_every_kind_of_trigger_can_be_made_from_its_cue(tmp_path):
     assert (game.worked, game.mistakes) == (len(triggers) + 4, [])
 
 
+def test_a_short_hold_is_cued_to_end_before_it_would_be_a_try_at_locking(tmp_path):
+    mapping = write_mapping(tmp_path, "bindings: {hold open 1s: {key: a}, hold open 3s: lock}")
+    game = played(rehearsal(mapping, trained()), {})
+    assert (game.worked, game.mistakes) == (2, [])
+
+
 def test_each_fault_is_named_even_where_it_brings_no_event():
     instead = {
         "flex your wrist twice": "script=flexion 0.4s",

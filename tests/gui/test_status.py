@@ -17,10 +17,11 @@ def test_the_overlay_follows_a_hold_through_its_stages_and_names_the_action(tmp_
     status.hear(Reading(False, {}, "main", ""))
     status.hear(Event(1, "start", "close"))
     hold = status.hold._replace(began=0)
-    assert [hold.progress(now) for now in (0.1, 0.5, 3, 4)] == [
+    assert [hold.progress(now) for now in (0.1, 0.5, 2, 3, 4)] == [
         None,
         ("Keep holding: press a", 0.5),
-        ("Let go: press a\nKeep holding: lock", 0.75),
+        ("Let go: press a\nKeep holding: lock", 0.5),
+        ("Keep holding: lock", 0.75),  # Letting go now would fire nothing.
         None,
     ]
     status.hear(Event(2, "end", "close"))

@@ -72,7 +72,7 @@ def _in_words(mistake: Mistake) -> Finding:
         return Finding("warning", title, "" if entry and entry.type == "unlock" else does.strip())
     several, is_hold = len(task.gestures) > 1, bool(task.binding and task.binding.trigger.kind == "hold")
     rhythm = f"Make {counted(len(task.gestures), 'movement')} in quick succession, and relax between them."
-    length = "Hold it evenly until the cue ends." if is_hold else "Let go as the cue ends."
+    length = "Hold it evenly, and let go as the cue ends." if is_hold else "Let go as the cue ends."
     what, fix = {
         "still": ("no movement showed", "Check that the sensors touch the skin."),
         "missed": ("it was missed", rhythm if several else "Make it firmly, from a relaxed arm."),
