@@ -26,7 +26,7 @@ from emgctl.gui.link import Link
 
 ARM = "sim:script=rest 3s; double flexion; rest 1.3s; extension; rest 1.3s; extension; rest 1.3s; flexion; rest 60s"
 FROM_S, UNTIL_S, FRAME_S = 2.2, 13.5, 0.2
-WINDOW_WIDTH, WIDTH, HEIGHT, SHRUNK = 980, 1360, 690, 0.65
+WINDOW_WIDTH, WIDTH, HEIGHT, SHRUNK = 1070, 1360, 690, 0.65
 COLOURS = ("#0b6bcb", "#1a7f4b", "#a3480a")
 
 
@@ -41,7 +41,7 @@ class Slides(QLabel):
 
     def _turn_to(self, slide: int) -> None:
         self._slide = slide
-        self.setStyleSheet(f"background: {COLOURS[slide % len(COLOURS)]}; color: white; font-size: 22px")
+        self.setStyleSheet(f"background: {COLOURS[slide % len(COLOURS)]}; color: white; font-size: 18px")
         self.setText(f"<p style='font-size: 64px'>Slide {slide + 1}</p><p>turned by a simulated arm</p>")
 
 

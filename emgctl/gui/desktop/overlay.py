@@ -49,8 +49,8 @@ class Overlay(QWidget):
         self.holding, self.progress, self.listing = label(kind="strong", wrap=True), meter("Hold"), label(wrap=True)
         self._labels = (self.words, self.detail, self.holding, self.listing)
         self.listing.setObjectName("muted")
-        for each in (self.holding, self.listing):
-            each.setContentsMargins(0, _PAD // 2, 0, 0)
+        for apart in (self.holding, self.listing):
+            apart.setContentsMargins(0, _PAD // 2, 0, 0)
         self.progress.setFixedHeight(_BAR)
         words = column(self.words, self.detail, self.holding, self.progress, self.listing, spacing=0)
         self.setLayout(row(panel(row(column(self._mark, None), (words, 1), spacing=_PAD), "badge", _PAD)))

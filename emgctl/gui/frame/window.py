@@ -299,7 +299,7 @@ class Window(QMainWindow):
         self.overlay.show_hold(hold.progress(time.monotonic()) if (hold := self._status.hold) else None)
         self.trial.show_trial(None if self.state.task else self.state.trial)
         # Over this window the overlay would only hide things, unless its place is being chosen.
-        in_the_way = self.isActiveWindow() and self.overlay.geometry().intersects(self.geometry())
+        in_the_way = bool(QApplication.activeWindow()) and self.overlay.geometry().intersects(self.geometry())
         self.overlay.setVisible(self.preferences.overlay and (self.page is self.settings or not in_the_way))
         if self._attended.visible:
             self.page.draw(self.recent)
