@@ -98,6 +98,7 @@ def no_view_is_a_trap():
             (text, None)
             for text in ("Use a trained simulated arm", "Redo", "Rehearse", window.calibrate.result.sync.text())
         }
+        pressed.add(("Ignore this activity", None))  # It ends by itself, but only after half a minute.
         canceller.timeout.connect(cancel_questions)
         canceller.start()
         for show in views(window):

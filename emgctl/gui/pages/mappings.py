@@ -61,7 +61,7 @@ class MappingsPage(Page):
         self.bindings = Rows({"Change…": self._edit, "Remove": self._remove})
         self.layers, self.options = LayerBar(self._apply), Options(self._apply)
         self.layers.choice.currentIndexChanged.connect(self._show_layer)
-        self._name, self._about = label(kind="heading", wrap=True), label(kind="muted", wrap=True)
+        self._name, self._about = label(kind="heading"), label(kind="muted", wrap=True)
         self.use = button("", lambda: send(UseMapping(str(self._file.path))), "primary")
         self.for_program = button("Use for a program…", self._choose_program)
         self.programs, self.forget = label(wrap=True), button("Stop that", partial(self._set_programs, None))

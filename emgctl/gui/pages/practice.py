@@ -108,7 +108,7 @@ class PracticePage(Page):
             self.review.learning_over(learnt=message.undo is not None)
 
     def _choice(self, title: str, gesture: str, *buttons: QPushButton) -> QFrame:
-        words = column(None, label(title, "heading", wrap=True), self._about[buttons[-1]], None, spacing=4)
+        words = column(None, label(title, "heading"), self._about[buttons[-1]], None, spacing=4)
         return card(row(GestureDrawing(gesture, 72), (words, 1), column(None, *buttons, None), spacing=20))
 
     def _close_review(self) -> None:

@@ -30,7 +30,7 @@ class ProfileView(QWidget):
     def __init__(self, send: Send, on_new: Callable[[], object], on_next: Callable[[], object]) -> None:
         super().__init__()
         self._send, self._state = send, State()
-        self._heading, self._about = label(kind="heading", wrap=True), label(kind="muted", wrap=True)
+        self._heading, self._about = label(kind="heading"), label(kind="muted", wrap=True)
         self._rows = Scrolled()
         self.redo: dict[str, QPushButton] = {}
         self.rename: dict[str, QPushButton] = {}

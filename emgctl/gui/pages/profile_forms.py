@@ -38,7 +38,7 @@ class Question(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._act, self.words, self.mistake = act, label(words, wrap=True), Note()
         self.ok, cancel = button(verb, self.accept, "primary"), button("Cancel", self.reject)
-        heading, buttons = label(title, "heading", wrap=True), row(None, cancel, self.ok)
+        heading, buttons = label(title, "heading"), row(None, cancel, self.ok)
         layout = column(heading, self.words, form(*field), self.mistake, None, buttons, spacing=14)
         layout.setContentsMargins(16, 16, 16, 16)
         self.setLayout(layout)

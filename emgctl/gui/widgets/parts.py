@@ -36,7 +36,7 @@ def label(text: str = "", kind: str = "", *, wrap: bool = False, centred: bool =
     made = QLabel(text)
     made.setObjectName(kind)
     made.setTextFormat(Qt.TextFormat.PlainText)  # Names come from users and their files.
-    made.setWordWrap(wrap)
+    made.setWordWrap(wrap or kind == "heading")  # A long one would keep its card from narrowing.
     if centred:
         made.setAlignment(CENTRE)
     return made
