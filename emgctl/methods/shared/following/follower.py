@@ -18,6 +18,7 @@ _MOVED, _MOVED_UNSEEN = 0.5, 0.03
 _MOVING_S = 20.0  # To put it on again takes about so long.
 _FAR = 1.75  # channels
 _ALIKE = 1.0  # as `Wearings.apart` has it
+_NEARER = 0.5  # If real gestures were passed over too, nothing would hold the band in its place.
 _REMEMBERED = 16  # movements, which a correction can take back
 
 
@@ -103,14 +104,14 @@ class Follower:
         return _State(self.belief, self.latest, self._sure, self._known_at)
 
     def _is_ignored(self, pattern: Array, sure: Belief) -> bool:
-        """Whether it is more like one of those than like any gesture, as they all are today."""
+        """Whether it is much more like one of those than like any gesture, as they all are today."""
         if self._ignored is None:
             return False
         wearings = self.belief.wearings
         today = self._ignored[wearings.places.all.index(sure.place)].copy()
         today[:, : len(pattern) // 2] += _shared(sure)
         ignored, gesture = (wearings.apart(known, pattern).min() for known in (today, sure.patterns))
-        return bool(ignored < min(gesture, _ALIKE))
+        return bool(ignored < min(_NEARER * gesture, _ALIKE))
 
 
 def _shared(belief: Belief) -> Array:
