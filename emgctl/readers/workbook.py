@@ -67,11 +67,14 @@ def _archive(data: bytes, name: str) -> zipfile.ZipFile:
 
 def _sheets(data: bytes, archive: zipfile.ZipFile | None) -> Iterator[_Sheet]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    in_ods = _ods_merges(archive) if archive and "content.xml" in archive.namelist() else {}
+    parts = archive.namelist() if archive else []
+    in_ods = _ods_merges(archive) if archive and "content.xml" in parts else {}
+    tells_merges = not {"content.xml", "xl/workbook.bin"} & set(parts)  # For those formats, calamine raises an error.
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(about.name)
-            merges = [_Merge(left, top, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+            ranges = sheet.merged_cell_ranges if tells_merges else None
+            merges = [_Merge(left, top, bottom) for (top, left), (bottom, _) in ranges or ()]
             lines = _lines(sheet, merges or in_ods.get(about.name, []))
             numbered = sum(bool(_NUMBER.search(line.replace(" ", "\t"))) for line in lines)
             yield _Sheet(about.name, numbered, "".join(lines))
