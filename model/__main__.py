@@ -6,6 +6,8 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from itertools import chain
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +22,13 @@ from model import anyone
 from model.following import fit_following
 from model.lessons import Lesson, lessons
 from model.repositories import WORK
+from model.sittings import Extras
 from model.wearers import N_FOLDS, SETS, Wearer, load_wearers
 
 _CALIBRATIONS_A_JOB = 50
+# A short second course. In two runs that had such lessons from the start, the network fired more or missed more.
+_EXTRAS = Extras(long_holds=0.01, gentle_holds=0.06, runs=0.04)
+_FEWER_CALIBRATIONS, _FEWER_STEPS = 6, 20
 _shared: list[tuple[Sequence[Wearer], Sequence[Recording]]] = []  # A forked worker inherits it, and needs no copy.
 
 
@@ -50,8 +56,8 @@ def clone_missing(folder: Path) -> None:
                 subprocess.run(["git", "-C", clone, "checkout", repository.revision], check=True)
 
 
-def _some_lessons(seed: int, job: int) -> list[Lesson]:
-    return lessons(*_shared[0], (seed, job), _CALIBRATIONS_A_JOB)
+def _some_lessons(seed: int, job: int, extras: Extras) -> list[Lesson]:
+    return lessons(*_shared[0], (seed, job), _CALIBRATIONS_A_JOB, extras)
 
 
 def rebuild(args: argparse.Namespace) -> None:
@@ -63,9 +69,13 @@ def rebuild(args: argparse.Namespace) -> None:
     path.write_bytes(pack_profile(anyone.built(pool), path))
 
     _shared.append((wearers, pool))
-    jobs = [(args.seed, job) for job in range(-(-args.calibrations // _CALIBRATIONS_A_JOB))]
+    n_jobs = ceil(args.calibrations / _CALIBRATIONS_A_JOB)
+    courses = (range(n_jobs), Extras()), (range(n_jobs, n_jobs + ceil(n_jobs / _FEWER_CALIBRATIONS)), _EXTRAS)
     with multiprocessing.get_context("fork").Pool() as workers:
-        made = [lesson for some in workers.starmap(_some_lessons, jobs, 1) for lesson in some]
+        made, finishing = (
+            [*chain.from_iterable(workers.starmap(_some_lessons, [(args.seed, job, extras) for job in jobs], 1))]
+            for jobs, extras in courses
+        )
     print(f"{len(made)} lessons, of {sum(len(each.inputs) * each.hop_s for each in made) / 3600:.0f} hours", flush=True)
 
     if sys.platform == "linux":  # So small a network is quicker on one core, and its sums then keep one order.
@@ -73,6 +83,7 @@ def rebuild(args: argparse.Namespace) -> None:
     from model.train import train  # JAX must not be loaded before the fork.
 
     weights = train(made, args.steps, args.seed)
+    weights = train(finishing, ceil(args.steps / _FEWER_STEPS), args.seed, weights)
     np.savez_compressed(network.PATH, allow_pickle=False, **weights)
 
 

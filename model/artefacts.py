@@ -12,14 +12,15 @@ def disturbed(samples: Signal, scissors: Scissors, rest: Array, effort: float, r
     n, added = samples.shape[1], np.zeros(samples.shape)
     if random.random() < 0.22:  # Rest drifts.
         most = max(2 * np.median(rest), 0.2 * effort * (random.random() < 0.5))
-        risen = np.linspace(*random.uniform(0, most, (2, 1)) * random.uniform(0, 1, n), len(samples))
+        first, last = random.uniform(0, most, (2, 1)) * random.uniform(0, 1, n)
+        risen = np.linspace(first, last, len(samples))
         added += risen * (1 if scissors.envelope else random.normal(size=risen.shape))
     if not scissors.envelope:
         for chance, kind in ((0.05, _heartbeat), (0.06, _knocks), (0.04, _stray_samples)):
             if random.random() < chance:
                 heard_by = random.uniform(0, 1, n) ** random.choice([0.5, 4])
                 added += np.outer(kind(len(samples), scissors, random), effort * heard_by / heard_by.max())
-    samples = samples + added.astype("f")
+    samples = np.asarray(samples + added.astype("f"))
     if n >= RING_CHANNELS and not scissors.envelope and random.random() < 0.04:  # An electrode is lifted.
         samples[:, random.integers(n)] = random.normal(0, rest.min() * random.uniform(0.5, 1.5), len(samples))
     return samples

@@ -21,7 +21,7 @@ from emgctl.storage.recording import Recording
 from model import anyone
 from model.following import COMMON
 from model.sensors import Sensors
-from model.sittings import TWITCH, UNTAUGHT, WORK, Calibrated, Later, Mark, Work, calibrate, is_double
+from model.sittings import TWITCH, UNTAUGHT, WORK, Calibrated, Extras, Later, Mark, Work, calibrate, is_double
 from model.wearers import MYO, Wearer, simulated
 
 SHARES = {"commands": 0.3, "crowd": 0.2, "kanoga": 0.05, "holds": 0.16, "shapes": 0.04, "fingers": 0.03}
@@ -42,7 +42,9 @@ class Lesson(NamedTuple):
     source: str
 
 
-def lessons(wearers: Sequence[Wearer], pool: Sequence[Recording], seed: Sequence[int], count: int) -> list[Lesson]:
+def lessons(
+    wearers: Sequence[Wearer], pool: Sequence[Recording], seed: Sequence[int], count: int, extras: Extras
+) -> list[Lesson]:
     """From so many calibrations. `pool` has those from which profiles like `anyone` are made."""
     random, work = np.random.default_rng(seed), Work(wearers)
     shares = {name: share for name, share in SHARES.items() if _of(name, wearers) or name == "simulated"}
@@ -63,7 +65,7 @@ def lessons(wearers: Sequence[Wearer], pool: Sequence[Recording], seed: Sequence
         except EmgctlError:  # No gesture stood out on these sensors.
             continue
         if model.gestures == fitted.gestures:
-            made += [_lesson(model, fitted, work, source, random) for _ in range(_SITTINGS_A_CALIBRATION)]
+            made += [_lesson(model, fitted, work, source, random, extras) for _ in range(_SITTINGS_A_CALIBRATION)]
     return made
 
 
@@ -75,10 +77,12 @@ def _of(source: str, wearers: Sequence[Wearer]) -> list[Wearer]:
     return [wearer for wearer in wearers if wearer.source == source]
 
 
-def _lesson(model: SpanModel, fitted: Calibrated, work: Work, source: str, random: np.random.Generator) -> Lesson:
+def _lesson(
+    model: SpanModel, fitted: Calibrated, work: Work, source: str, random: np.random.Generator, extras: Extras
+) -> Lesson:
     hop_s, frozen = model.conditioning.hop_s, not fitted.stranger and random.random() < 0.15
     n_hops = int(random.choice(list(_LENGTHS), p=list(_LENGTHS.values())))
-    later = Later(fitted, work, n_hops * hop_s, random, frozen=frozen)
+    later = Later(fitted, work, n_hops * hop_s, random, extras, frozen=frozen)
     marks = sorted((mark for mark in later.marks if mark.onset < (n_hops - 1) * hop_s), key=lambda mark: mark.onset)
     attention = 0.0 if frozen else random.choice([1.0, 0.5, 0.1], p=(0.7, 0.15, 0.15))
     inputs = _followed(model, later.samples[: n_hops * model.conditioning.hop], marks, later.lock, attention, random)

@@ -25,6 +25,14 @@ _USUAL = ("flexion", "extension", "close", "open")
 _LONGEST_BRIEF_S = 1.4
 
 
+class Extras(NamedTuple):
+    """The shares of what is rare in the recordings, and has to be made up."""
+
+    long_holds: float = 0.0  # of all tries. With none, whatever lasts half a minute is taken for work, and let go.
+    gentle_holds: float = 0.0  # of holds. A player tilts a stick by holding lightly.
+    runs: float = 0.0  # of spells of gestures
+
+
 class Mark(NamedTuple):
     """In seconds."""
 
@@ -128,8 +136,17 @@ def _rest(sitting: Sitting, rows: int, random: np.random.Generator) -> Signal:
 class Later:
     """One later sitting of so many seconds. A `frozen` one keeps the band in its place."""
 
-    def __init__(self, fitted: Calibrated, work: Work, seconds: float, random: np.random.Generator, *, frozen: bool):
-        self._fitted, self._work, self._random = fitted, work, random
+    def __init__(
+        self,
+        fitted: Calibrated,
+        work: Work,
+        seconds: float,
+        random: np.random.Generator,
+        extras: Extras,
+        *,
+        frozen: bool,
+    ) -> None:
+        self._fitted, self._work, self._random, self._extras = fitted, work, random, extras
         self._scissors: Scissors = fitted.wearer.scissors
         sittings, names = fitted.wearer.sittings, set(fitted.gestures)
         other = _any(sittings, random)
@@ -180,11 +197,17 @@ class Later:
     def _is_real(self) -> bool:
         return self._fitted.wearer.source != "simulated"
 
+    def _happens(self, share: float) -> bool:
+        return share > 0 and self._random.random() < share
+
     def _spell(self, working: float) -> None:
         random = self._random
         if random.random() < working and self._spell_of_work():
             return
         hurried, untaught = random.random() < 0.2, random.choice([0.0, 0.15, 0.5, 1.0], p=(0.5, 0.27, 0.11, 0.12))
+        if self._happens(self._extras.runs):
+            self._run(self._pick(untaught))
+            return
         for _ in range(random.integers(1, 6)):
             first, second = (self._pick(untaught) for _ in range(2))
             kind = random.choice(["single", "double", "two", "switch"], p=(0.64, 0.15, 0.06, 0.15))
@@ -243,13 +266,28 @@ class Later:
         random, scissors = self._random, self._scissors
         name = which if isinstance(which, str) else self._fitted.gestures[which]
         one = _any(self._sitting.tries[name], random)
-        if (one.end - one.onset) / scissors.rate > _LONGEST_BRIEF_S or longest_s < np.inf:
+        if longest_s == np.inf and name not in _TWITCHES and self._happens(self._extras.long_holds):
+            one = scissors.lengthened(one, random.uniform(10, 90), random.uniform(0.5, 1), random)
+        elif (one.end - one.onset) / scissors.rate > _LONGEST_BRIEF_S or longest_s < np.inf:
             if longest_s < np.inf or random.random() < (0.75 if self._fitted.brief_s < np.inf else 0.2):
                 one = scissors.shortened(one, longest_s if longest_s < np.inf else random.uniform(0.35, 1.3))
         elif name not in _TWITCHES and random.random() < 0.08:
             one = scissors.lengthened(one, random.uniform(0.5, 9), random.uniform(0.4, 1), random)
         one = scissors.at_pace(one, self._fitted.pace * np.exp(random.normal(0, 0.08)))
-        return scissors.with_gains(one, self._gains[name] * np.exp(random.normal(0, 0.1)))
+        gentle = one.end - one.onset > scissors.rows(_LONGEST_BRIEF_S) and self._happens(self._extras.gentle_holds)
+        effort = random.uniform(0.35, 0.7) if gentle else np.exp(random.normal(0, 0.1))
+        return scissors.with_gains(one, self._gains[name] * effort)
+
+    def _run(self, which: int | str) -> None:
+        """One movement over and over, as when leafing through slides. Much work has such a rhythm too."""
+        random, rows = self._random, self._scissors.rows
+        longest_s, gap_s = random.choice([0.4, 0.6, 0.9, 1.4]), random.uniform(0, 0.5)
+        self._add(self._rest(random.uniform(0.3, 1.5)))
+        for _ in range(random.integers(3, 13)):
+            one = self._try(which, longest_s * random.uniform(1, 1.2))
+            self._add(one.trimmed(rows(random.uniform(0.05, 0.15)), rows(random.uniform(0.08, 0.3))), which)
+            self._add(self._rest(gap_s * random.uniform(0.6, 1.4)))
+        self._add(self._rest(random.uniform(0.3, 1.2)))
 
     def _pair(self, first: int | str, second: int | str) -> None:
         """In the rhythm of a double. The way back from the first is kept, wholly or in part, or cut off."""

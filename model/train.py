@@ -18,7 +18,7 @@ from model.targets import targets
 _PART_HOPS = 320
 _GESTURES_A_BATCH = 40
 _MOST_WINDOWS = 48
-_LEARNING_RATE, _MUON, _DECAY = 3e-3, 4.0, 0.015
+_LEARNING_RATE, _FINISHING_RATE, _MUON, _DECAY = 3e-3, 3e-4, 4.0, 0.015
 # What a miss and a false yes cost, for each output.
 _COSTS = np.array([[1.0, 1.0], [0.6, 0.6], [0.4, 0.4], [1.5, 1.5], [0.4, 0.4]], "f")
 _BLIND_SHARE = 0.06
@@ -75,11 +75,19 @@ class Course:
         embed = self.scale[:, None] * arrays["embed"]
         return arrays | {"embed": embed, "embed_bias": arrays["embed_bias"] - self.mean @ embed}
 
+    def imported(self, arrays: dict[str, Single]) -> Weights:
+        embed = arrays["embed"]
+        return {**arrays, "embed": embed / self.scale[:, None], "embed_bias": arrays["embed_bias"] + self.mean @ embed}
 
-def train(lessons: Sequence[Lesson], steps: int, seed: int) -> dict[str, Single]:
+
+def train(
+    lessons: Sequence[Lesson], steps: int, seed: int, known: dict[str, Single] | None = None
+) -> dict[str, Single]:
+    """With `known` weights, it goes on gently from those."""
     random = np.random.default_rng(seed)
-    course, weights = Course(lessons, random), initial(random)
-    rate = optax.linear_schedule(_LEARNING_RATE, 0.0, steps)
+    course = Course(lessons, random)
+    weights = course.imported(known) if known else initial(random)
+    rate = optax.linear_schedule(_FINISHING_RATE if known else _LEARNING_RATE, 0.0, steps)
     muon = optax.contrib.muon(lambda step: _MUON * rate(step), weight_decay=_DECAY, adam_learning_rate=rate)
     optimiser = optax.chain(optax.clip_by_global_norm(2.0), muon)
 

@@ -154,8 +154,8 @@ def simulated(random: np.random.Generator, *, as_myo: bool = False) -> Wearer:
     gestures, gain = _SIMULATED_GESTURES[random.choice(len(_SIMULATED_GESTURES), p=(0.7, 0.15, 0.15))], 1.0
     if as_myo:
         scissors, channels, gestures, gain = MYO, len(read.MYO.emg), _SIMULATED_GESTURES[0], random.uniform(0.2, 0.8)
-    sensors = {"channels": channels, "rate": scissors.rate, "envelope": scissors.envelope}
-    arm = Arm(seed=int(random.integers(2**31)), gain=gain, hard=hard, **sensors)
+    seed = int(random.integers(2**31))
+    arm = Arm(seed=seed, gain=gain, hard=hard, channels=channels, rate=scissors.rate, envelope=scissors.envelope)
     clips = []
     for gesture in gestures:
         for seconds in random.uniform(0.35, 1.2, 7) * (2.5 if hard else 1):

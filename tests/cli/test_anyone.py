@@ -5,7 +5,6 @@ import signal
 import subprocess
 from itertools import islice
 
-import numpy as np
 import pytest
 
 from emgctl import EmgctlError, Profile
@@ -48,8 +47,8 @@ def test_it_offers_calibration_to_an_arm_that_it_does_not_fit():
 
 
 def test_it_offers_calibration_to_an_arm_that_cannot_unlock_it():
-    faint_and_never_alike = [scripted("rest 4s; double flexion", gain=AS_A_MYO * 0.14, turn=n) for n in (0, 3, 6, 1)]
-    events = recognise(Profile.load("anyone"), np.vstack([each.samples for each in faint_and_never_alike]))
+    never_a_double = scripted("rest 3s; flexion 0.7s;" * 8, gain=AS_A_MYO).samples[:, [0, 4, 1, 5, 2, 6, 3, 7]]
+    events = recognise(Profile.load("anyone"), never_a_double)
     assert [(event.state, "emgctl calibrate" in event.detail) for event in of_type(events, "band")] == [("lost", True)]
 
 

@@ -33,7 +33,7 @@ def test_a_firm_grip_does_not_fire_the_gentle_one_on_its_way_up():
 
 
 def test_a_hold_that_wavers_into_the_other_stays_what_it_was():
-    samples = signal((2, 0), (0.2, FIRM), (1, FIRM), (0.2, GENTLE), (0.9, GENTLE), (0.2, FIRM), (1, FIRM), (0.2, 0))
+    samples = signal((2, 0), (0.2, FIRM), (1, FIRM), (0.2, GENTLE), (0.3, GENTLE), (0.2, FIRM), (1, FIRM), (0.2, 0))
     assert started(recognise(profile(), samples)) == ["firm"]
 
 

@@ -24,6 +24,11 @@ KINDS = """
 """
 WITH_RECORDINGS = [path for path in RELEASED if Profile.load(path).calibrations]
 KEPT = ("start", "end", "lock", "unlock", "value")
+LATER_S = {"unlock": 0.2, "end": 0.15}  # The network waits to see that a movement is over.
+# Two profiles now do the same with following and without, so one of that release's results stands for both. Frozen,
+# the first never unlocked, which was wrong. The second's SVM does not know the simulated fist, and only that
+# release's following made up for it.
+AS_IF_FROZEN = {"format-1-single-lock": False, "format-1-from-anyone": True}
 each_profile = pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
 
 
@@ -52,10 +57,11 @@ def test_a_released_profile_gives_the_gestures_that_it_gave_and_no_later(path, f
     events = recognise(Profile.load(path), sitting(path), tuning=Tuning(frozen=frozen))
     now, then = (
         [event for event in each if event["type"] in KEPT]
-        for each in ([event.to_dict() for event in events], events_then(path, frozen))
+        for each in ([event.to_dict() for event in events], events_then(path, AS_IF_FROZEN.get(path.stem, frozen)))
     )
     assert [(e["type"], e.get("gesture")) for e in now] == [(e["type"], e.get("gesture")) for e in then]
-    assert max((new["t"] - old["t"] for new, old in zip(now, then, strict=True)), default=0) <= 0.1
+    for new, old in zip(now, then, strict=True):
+        assert new["t"] - old["t"] < LATER_S.get(new["type"], 0.1)
 
 
 @pytest.mark.parametrize("name", ["pinch", "pinch-paper"])

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from emgctl import EmgctlError, Profile, Stream
-from emgctl.calibration.guide import redone, sync_steps
+from emgctl.calibration.guide import sync_steps
 from emgctl.options import LockRule
 from emgctl.simulation.arm import GESTURES, Arm
 from emgctl.training.adding import add
 from emgctl.training.fit import train
+from emgctl.training.gestures import redone
 from emgctl.training.sync import sync
 from support.arm import calibration, scripted, trained
 from support.events import recognise, started, story

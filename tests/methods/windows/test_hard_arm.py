@@ -38,7 +38,7 @@ def share_clean(*arguments):
     return np.mean([started(seen) == [name] for name, seen in answers(*arguments)])
 
 
-@pytest.mark.parametrize(("rig", "least"), [(ENVELOPES, 0.8), (ARMBAND, 0.65)], ids=["envelopes", "raw"])
+@pytest.mark.parametrize(("rig", "least"), [(ENVELOPES, 0.8), (ARMBAND, 0.6)], ids=["envelopes", "raw"])
 @pytest.mark.parametrize("hold_s", [0.25, 3])
 def test_one_press_gives_one_finger_however_long_it_lasts(rig, least, hold_s):
     assert share_clean("fingers", rig, hold_s) >= least

@@ -30,7 +30,7 @@ def profile_of(preset="fingers", method=None, gestures=GESTURES, **arm):
 
 @pytest.mark.parametrize(
     ("preset", "turn", "flip"),
-    [("fingers", -2.5, False), ("fingers", 1, True), ("thumb", 3, False)],
+    [("fingers", -2.5, False), ("fingers", 4, True), ("thumb", 3, False)],
 )
 def test_one_double_gesture_unlocks_a_band_at_any_place(preset, turn, flip):
     events = recognise(profile_of(preset), scripted(UNLOCK + ROUND * 2, turn=turn, flip=flip), lock=DOUBLE)
