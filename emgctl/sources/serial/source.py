@@ -40,11 +40,6 @@ class SerialSource(ReconnectingSource):
         return self._newest.framing.nominal_rate
 
     @property
-    def measured_rate(self) -> float | None:
-        """The rate by this computer's clock, lost samples included. None until it has been read for over a second."""
-        return self._newest.meter.rate()
-
-    @property
     def lost_samples(self) -> int:
         """How many were lost or damaged while the board was connected."""
         return self._lost_earlier + self._newest.framing.lost

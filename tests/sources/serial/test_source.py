@@ -46,7 +46,6 @@ def test_format_baud_and_rate_are_found(board, format, baud, rate):
     with connect(board) as source:
         assert (source.format, source.baud, source.nominal_rate) == (format, baud, None)
         assert source.stream.rate == pytest.approx(rate, rel=0.04)
-        assert source.measured_rate == pytest.approx(rate, rel=0.04)
         assert source.status.startswith(f"{format} at {baud} baud")
         assert_true_to(read_rows(source, 50), SENT)
 
