@@ -24,8 +24,9 @@ model: .venv/.installed-model
 dist: .venv/.installed-dev
 	$(BIN)/python -m installers $(ARGS)
 
-test-dist: .venv/.installed-dev
+test-dist: dist
 	$(BIN)/pytest installers/checks
+	.ci/packaging >installers/checked
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
