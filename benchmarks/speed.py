@@ -1,4 +1,4 @@
-"""How fast and how light emgctl is, beside LibEMG, as a Markdown table. docs/speed.md gives the method.
+"""How fast and how light emgctl is, beside LibEMG, as a Markdown table. README.md here has the method.
 
     python benchmarks/speed.py [PART ...] [--peer PYTHON]
 

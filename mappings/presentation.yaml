@@ -3,8 +3,7 @@ name: Presentation
 
 # It never locks by itself, however long you stay on a slide. Lock it for questions, or to tell a story with your hands.
 lock: {unlocks_only: true, idle: never}
-# Stricter than the usual 5, since a speaker's hands are seldom still. In 85 minutes of nine tuned people's recorded
-# work, 5, 3 and 1 turned 1, 1 and 0 slides by mistake, and 99%, 99% and 97% of the meant turns worked.
+# Stricter than the usual 5, since a speaker's hands are seldom still.
 sensitivity: 3
 
 plugins:

@@ -108,7 +108,7 @@ def test_the_mappings_load(page, tmp_path):
             assert load_mapping(write_mapping(tmp_path, text if whole else text + "bindings: {a: click}"), catalogue)
 
 
-@each_page
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("[!.]*/README.md")], ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!http)([^)\s]+)\)", page.read_text(encoding="utf-8")):
         name, _, anchor = target.partition("#")

@@ -1,4 +1,4 @@
-"""Score emgctl on public recordings, beside LibEMG. docs/benchmarks.md says what to clone."""
+"""Score emgctl on public recordings, beside LibEMG. benchmarks/README.md says what to clone."""
 
 import argparse
 import sys

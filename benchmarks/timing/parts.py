@@ -40,7 +40,7 @@ def decision(bench: Bench) -> list[Row]:
                 ours.append(time.perf_counter() - began)
             if bench.peer:
                 theirs += bench.peer.call("timed", bench.calibration(rate), first, _TURN_STEPS)
-        for statistic, rank in (("median", 50), ("99th percentile", 99)):
+        for statistic, rank in (("median", 50), ("slowest in 100", 99)):
             our_ms, their_ms = (1000 * float(np.percentile(side, rank)) if side else None for side in (ours, theirs))
             share = 0.5 if rank == 50 else None
             rows.append(Row(f"One decision, 8 channels at {name}, {statistic}", "ms", our_ms, their_ms, share=share))
@@ -83,8 +83,8 @@ def start(bench: Bench) -> list[Row]:
             keys.append(to_key())
     import_s = _median(imports)
     return [
-        Row("Command start to first decision, against `import libemg`", "s", median(events), import_s, share=0.1),
-        Row("The same to a real key, with the panel and the hotkeys", "s", _median(keys), import_s),
+        Row("From launch to the first gesture (LibEMG: its import alone)", "s", median(events), import_s, share=0.1),
+        Row("From launch to the first key (LibEMG: its import alone)", "s", _median(keys), import_s),
     ]
 
 
@@ -115,15 +115,9 @@ def live(bench: Bench) -> list[Row]:
         bench.peer.answer()
         peer_cpu, peer_mb = cpu[2], resident[2]
     return [
-        Row("Live on `sim`, 8 channels at 200 Hz: share of a core", "%", cpu[0], peer_cpu),
-        Row("Live on a pty board, 8 channels at 1 kHz: share of a core", "%", cpu[1], below=5),
-        Row(
-            "Live: resident memory with the watchdog",
-            "MB",
-            max(resident[:2]),
-            peer_mb,
-            below=120,
-        ),
+        Row("Share of a core, with an armband's 8 channels at 200 Hz", "%", cpu[0], peer_cpu),
+        Row("Share of a core, with a board's 8 channels at 1 kHz", "%", cpu[1], below=5),
+        Row("Memory while running", "MB", max(resident[:2]), peer_mb, below=120),
     ]
 
 
@@ -132,9 +126,9 @@ def idle(bench: Bench) -> list[Row]:
     path, profile = bench.folder / "switch.csv", bench.folder / "switch.emgctl"
     write_recording(Arm(channels=1, rate=50).calibration(["flexion"], free_s=0), path)
     bench.seconds_for(bench.training(path, profile))
-    commands = {"A switch at 50 Hz, pressed now and then": ["run", "scanning", "--source", "sim", "--profile", profile]}
+    commands = {"a switch at 50 Hz": ["run", "scanning", "--source", "sim", "--profile", profile]}
     if bench.screen:
-        commands["The window in the tray, with no sensor"] = ["gui", "--tray"]
+        commands["the window in the tray and no sensor"] = ["gui", "--tray"]
     rows = []
     for what, words in commands.items():
         with bench.command(*words, *["--dry-run"] * (not bench.screen)) as program:
@@ -144,7 +138,7 @@ def idle(bench: Bench) -> list[Row]:
             if not program.running():
                 raise program.failure("ended early")
             share = 100 * (program.cpu_s(with_children=True) - before) / (_LIVE_S / 2)
-        rows.append(Row(f"{what}: share of a core", "%", share))
+        rows.append(Row(f"Share of a core, with {what}", "%", share))
     return rows
 
 
@@ -159,8 +153,8 @@ def memory(bench: Bench) -> list[Row]:
     fifth = len(readings) // 5
     growth_mb = median(readings[-fifth:]) - median(readings[fifth : 2 * fifth])
     return [
-        Row("Eight hours of signal at full speed: peak memory", "MB", max(readings), below=120),
-        Row("The same: growth from its second fifth to its last", "MB", growth_mb, below=1),
+        Row("Most memory in eight hours", "MB", max(readings), below=120),
+        Row("Growth of memory in those hours, once settled", "MB", growth_mb, below=1),
     ]
 
 
@@ -178,15 +172,15 @@ def training(bench: Bench) -> list[Row]:
     short, long = seconds(bench.calibration(200)), seconds(bench.calibration(200, 10))
     few, many = (bench.seconds_for(bench.training(bench.cues(n), bench.folder / "timed.emgctl")) for n in (4, 28))
     return [
-        Row("Training on 90 s, the whole command", "s", *short, below=5),
-        Row("Training on 900 s", "s", *long),
-        Row("Training on 900 s, as a multiple of 90 s", "times", long[0] / short[0], below=10),
-        Row("Training 28 gestures, as a multiple of 4 on a seventh of the signal", "times", many / few, below=7),
+        Row("Training on 90 s of signal", "s", *short, below=5),
+        Row("Training on 900 s of signal", "s", *long),
+        Row("Training time for ten times the signal", "times", long[0] / short[0], below=10),
+        Row("Training time for seven times the gestures and signal", "times", many / few, below=7),
     ]
 
 
 def latency(bench: Bench) -> list[Row]:
-    what = "Last sample written to a pty to key event on an X server"
+    what = "From the deciding sample to the key"
     if not (screen := bench.screen):
         return [Row(f"{what}, median", "ms", None, below=10)]
     signal = _signal(f"rest 1s; {_EACH_GESTURE * 3} rest 1.5s", BOARD_RATE)
@@ -207,7 +201,7 @@ def latency(bench: Bench) -> list[Row]:
     delays_ms = [1000 * (heard - written[number]) for heard, number in zip(keys, deciding, strict=True)]
     return [
         Row(f"{what}, median", "ms", median(delays_ms), below=10),
-        Row(f"The same, slowest of {len(delays_ms)}", "ms", max(delays_ms)),
+        Row(f"{what}, slowest of {len(delays_ms)}", "ms", max(delays_ms)),
     ]
 
 

@@ -28,7 +28,9 @@ def outputs_of(weights, inputs):
 
 
 def test_lessons_are_the_same_for_the_same_seed(course):
-    assert all(np.array_equal(a.inputs, b.inputs) for a, b in zip(course, lessons([], [], [2], 1, Extras()), strict=True))
+    assert all(
+        np.array_equal(a.inputs, b.inputs) for a, b in zip(course, lessons([], [], [2], 1, Extras()), strict=True)
+    )
 
 
 def test_it_learns_when_a_gesture_is_held_in_a_sitting_that_it_has_not_seen(course, weights):
