@@ -67,15 +67,15 @@ def _archive(data: bytes, name: str) -> zipfile.ZipFile:
 
 def _sheets(data: bytes, archive: zipfile.ZipFile | None) -> Iterator[_Sheet]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    parts = archive.namelist() if archive else []
-    in_ods = _ods_merges(archive) if archive and "content.xml" in parts else {}
-    tells_merges = not {"content.xml", "xl/workbook.bin"} & set(parts)  # For those formats, calamine raises an error.
+    in_ods = _ods_merges(archive) if archive and "content.xml" in archive.namelist() else None
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(about.name)
-            ranges = sheet.merged_cell_ranges if tells_merges else None
-            merges = [_Merge(left, top, bottom) for (top, left), (bottom, _) in ranges or ()]
-            lines = _lines(sheet, merges or in_ods.get(about.name, []))
+            if in_ods is None:
+                merges = [_Merge(left, top, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+            else:
+                merges = in_ods.get(about.name, [])
+            lines = _lines(sheet, merges)
             numbered = sum(bool(_NUMBER.search(line.replace(" ", "\t"))) for line in lines)
             yield _Sheet(about.name, numbered, "".join(lines))
 
