@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
-from itertools import chain
 from math import ceil
 from pathlib import Path
 
@@ -26,7 +25,7 @@ from model.sittings import Extras
 from model.wearers import N_FOLDS, SETS, Wearer, load_wearers
 
 _CALIBRATIONS_A_JOB = 50
-# A short second course. In two runs that had such lessons from the start, the network fired more or missed more.
+# For a short second course. Taught from the start, they make it fire more on work, or miss more on envelopes.
 _EXTRAS = Extras(long_holds=0.01, gentle_holds=0.06, runs=0.04)
 _FEWER_CALIBRATIONS, _FEWER_STEPS = 6, 20
 _shared: list[tuple[Sequence[Wearer], Sequence[Recording]]] = []  # A forked worker inherits it, and needs no copy.
@@ -60,6 +59,12 @@ def _some_lessons(seed: int, job: int, extras: Extras) -> list[Lesson]:
     return lessons(*_shared[0], (seed, job), _CALIBRATIONS_A_JOB, extras)
 
 
+def _course(seed: int, jobs: range, extras: Extras) -> list[Lesson]:
+    with multiprocessing.get_context("fork").Pool() as workers:
+        parts = workers.starmap(_some_lessons, [(seed, job, extras) for job in jobs], 1)
+    return [lesson for some in parts for lesson in some]
+
+
 def rebuild(args: argparse.Namespace) -> None:
     clone_missing(args.folder)
     everybody = load_wearers(args.folder)
@@ -70,12 +75,8 @@ def rebuild(args: argparse.Namespace) -> None:
 
     _shared.append((wearers, pool))
     n_jobs = ceil(args.calibrations / _CALIBRATIONS_A_JOB)
-    courses = (range(n_jobs), Extras()), (range(n_jobs, n_jobs + ceil(n_jobs / _FEWER_CALIBRATIONS)), _EXTRAS)
-    with multiprocessing.get_context("fork").Pool() as workers:
-        made, finishing = (
-            [*chain.from_iterable(workers.starmap(_some_lessons, [(args.seed, job, extras) for job in jobs], 1))]
-            for jobs, extras in courses
-        )
+    made = _course(args.seed, range(n_jobs), Extras())
+    finishing = _course(args.seed, range(n_jobs, n_jobs + ceil(n_jobs / _FEWER_CALIBRATIONS)), _EXTRAS)
     print(f"{len(made)} lessons, of {sum(len(each.inputs) * each.hop_s for each in made) / 3600:.0f} hours", flush=True)
 
     if sys.platform == "linux":  # So small a network is quicker on one core, and its sums then keep one order.

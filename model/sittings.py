@@ -198,6 +198,7 @@ class Later:
         return self._fitted.wearer.source != "simulated"
 
     def _happens(self, share: float) -> bool:
+        """A share of 0 draws no number, so a new kind of extra leaves the first course as it is."""
         return share > 0 and self._random.random() < share
 
     def _spell(self, working: float) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from emgctl.calibration.plan import Step
 from emgctl.events import FREE, REST
@@ -49,7 +49,7 @@ def tasks_for(layer: Layer, lock: LockRule, cues: Cues, words: Words, gap_s: flo
         lengths = [lock.long_s + _BURST_S if long else _BURST_S for long in lock.pattern]
         moves = [(str(lock.gesture), seconds) for seconds in lengths or [_BURST_S] * (1 + lock.double)]
         made = task(words(lock), "This unlocks" if locked else "This locks", moves, in_a_row(moves))
-        return Task(made.title, made.steps, made.gestures, locked=locked)
+        return replace(made, locked=locked)
 
     def of_binding(binding: Binding) -> Task:
         trigger, does = binding.trigger, f"Its action: {what_it_does(binding)}"
@@ -62,7 +62,7 @@ def tasks_for(layer: Layer, lock: LockRule, cues: Cues, words: Words, gap_s: flo
             title = words(Trigger("hold", trigger.name, time_s=_WHILE_S) if _lasts(trigger) else trigger)
             wait_s = trigger.time_s if trigger.kind == "pause" else gap_s * bool(layer.rivals(binding))
             made = task(title, does, [(trigger.name, seconds)], seconds, wait_s)
-        return Task(made.title, made.steps, made.gestures, binding)
+        return replace(made, binding=binding)
 
     usable = [each for each in layer.bindings if each.trigger.kind != "follow" and not taken_by_lock(each, lock)]
     plain_last = sorted(usable, key=lambda each: each.trigger.kind == "start")[:_MOST_BINDINGS]

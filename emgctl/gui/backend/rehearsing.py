@@ -49,7 +49,7 @@ class Review:
         mistakes = [each for n, each in enumerate(game.mistakes) if n in chosen and self._teachable(each)]
         if not mistakes:
             raise EmgctlError("there is nothing to learn", fix="rehearse again.")
-        if not (self._takes_movements and history.is_kept()):
+        if not self._singly:
             return Lesson(activity=game.talk())
         began_at = self._ended_at - game.recording().seconds
         pairs = [(each.entry, each) for each in mistakes[:MOST_MOVEMENTS] if each.entry]
@@ -58,9 +58,12 @@ class Review:
         history.add(path, ((replace(e, time=at), game.clip(each)) for at, (e, each) in news.items() if at not in known))
         return Lesson({each.id: str(news[each.time][1].meant) for each in history.entries(path) if each.time in news})
 
+    @property
+    def _singly(self) -> bool:
+        return self._takes_movements and history.is_kept()
+
     def _teachable(self, mistake: Mistake) -> bool:
-        singly = self._takes_movements and history.is_kept()
-        return bool(self._profile.calibrations and mistake.meant and (singly or mistake.fault == "talk"))
+        return bool(self._profile.calibrations and mistake.meant and (self._singly or mistake.fault == "talk"))
 
 
 def _in_words(mistake: Mistake) -> Finding:
