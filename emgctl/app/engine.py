@@ -421,7 +421,7 @@ class Engine:
         for step in binding.steps:
             if isinstance(step, Teach) and not self._settings.dry_run:
                 if self._history:
-                    self._history.pass_over({"sequence": 2, "triple": 3}.get(binding.trigger.kind, 1))
+                    self._history.pass_over(len(binding.trigger.moves))
                 self.correct(step.meant)
                 break
 

@@ -53,9 +53,8 @@ def tasks_for(layer: Layer, lock: LockRule, cues: Cues, words: Words, gap_s: flo
 
     def of_binding(binding: Binding) -> Task:
         trigger, does = binding.trigger, f"Its action: {what_it_does(binding)}"
-        if trigger.kind in ("sequence", "triple"):
-            names = [trigger.name] * 3 if trigger.kind == "triple" else [trigger.name, str(trigger.second)]
-            moves = [(name, _BURST_S) for name in names]
+        if len(trigger.moves) > 1:
+            moves = [(name, _BURST_S) for name in trigger.moves]
             made = task(words(trigger), does, moves, in_a_row(moves), gap_s)
         else:
             seconds = _length_s(trigger, layer, cues)

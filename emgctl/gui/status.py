@@ -65,7 +65,7 @@ class Status:
         elif isinstance(message, Fired) and message.does:
             trigger = next((each.trigger for each in self.bindings if each.text == message.text), None)
             self.news = f"{trigger.second or trigger.name}: {message.does}" if trigger else message.does
-            if trigger and trigger.kind in ("sequence", "triple"):  # which uses its last gesture up
+            if trigger and len(trigger.moves) > 1:  # which uses its last gesture up
                 self.hold = None
         elif isinstance(message, Event):
             if message.type == "start":

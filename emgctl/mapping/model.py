@@ -28,6 +28,11 @@ class Trigger(NamedTuple):
     def gestures(self) -> set[str]:
         return set() if self.kind == "follow" else {self.name, self.name if self.second is None else self.second}
 
+    @property
+    def moves(self) -> list[str]:
+        """What the user makes, in order."""
+        return [self.name, self.second] if self.second else [self.name] * (3 if self.kind == "triple" else 1)
+
 
 class Shape(NamedTuple):
     """How a strength or a value becomes the position of an axis."""

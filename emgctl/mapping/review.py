@@ -93,7 +93,7 @@ def _rival_delay(binding: Binding, layer: Layer, gap_s: float) -> str | None:
     rivals = layer.rivals(binding)
     if not rivals:
         return None
-    gap = f"{gap_s:g} s after " if any(rival.trigger.kind in ("sequence", "triple") for rival in rivals) else ""
+    gap = f"{gap_s:g} s after " if any(len(rival.trigger.moves) > 1 for rival in rivals) else ""
     names = listed((f'"{rival.text}"' for rival in rivals), "or")
     return f"it waits until {gap}the gesture ends, in case it turns out to be {names}"
 
