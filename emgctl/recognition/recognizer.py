@@ -162,9 +162,8 @@ class Recognizer:
             if condition is GOOD:
                 self._heard.append((good := hops[first:end], times))
                 for n, step in enumerate(self._detector.steps(good, times)):
-                    events += map(
-                        self._located, self._gate.step(times[n], step, partial(self._health.suspect, first + n))
-                    )
+                    if out := self._gate.step(times[n], step, partial(self._health.suspect, first + n)):
+                        events += map(self._located, out)
             first = end
 
     def _located(self, event: Event) -> Event:

@@ -36,9 +36,10 @@ class Contact:
     def __init__(self, levels: Array, rest: Array, hop_s: float) -> None:
         self._ring = len(rest) >= RING_CHANNELS
         limits = np.array([levels.max(axis=0), (levels.mean(axis=1, keepdims=True) - levels).max(axis=0)])
-        self._loudest, self._deafest = limits.max(axis=1) if self._ring else limits
-        self._rest = np.full(len(rest), np.median(rest)) if self._ring else rest
-        self._least_mean = float(np.min(self._deafest)) + DEAFER
+        limits = np.broadcast_to(limits.max(axis=1, keepdims=True), limits.shape) if self._ring else limits
+        self._loudest, self._deafest = limits.tolist()  # For so few numbers, lists are quicker.
+        self._rest = (np.full(len(rest), np.median(rest)) if self._ring else rest).tolist()
+        self._least_mean = min(self._deafest) + DEAFER
         self._every, self._n_hops = max(1, round(_EVERY_S / hop_s)), 0
         self._suspect: int | None = None
         self._lifted: int | None = None
@@ -47,7 +48,7 @@ class Contact:
         """On a band, the neighbours stand in for a lifted channel, in both arrays."""
         changes, done = [], 0
         for n in range(-self._n_hops % self._every, len(frames), self._every):
-            suspect, self._suspect = self._suspect, self._odd_one(frames[n, RECENT])
+            suspect, self._suspect = self._suspect, self._odd_one(frames[n, RECENT].tolist())
             if suspect is not None and suspect == self._suspect:
                 self._stand_in(frames[done:n], powers[done:n])
                 self._lifted, self._suspect, done = suspect if self._lifted is None else None, None, n
@@ -57,16 +58,17 @@ class Contact:
             self._stand_in(frames[done:], powers[done:])
         return changes
 
-    def _odd_one(self, levels: Array) -> int | None:
+    def _odd_one(self, levels: list[float]) -> int | None:
         """The channel that seems to have been lifted, or to have come back."""
         if (n := self._lifted) is not None:
             return n if levels[n] > self._rest[n] + _ALIVE else None
-        if sum(levels.tolist()) < self._least_mean * len(levels):
+        if sum(levels) < self._least_mean * len(levels):
             return None
-        deafness = (np.minimum(levels, self._loudest).mean() - levels - self._deafest) * (
-            levels < self._rest + _AT_REST
-        )
-        return int(deafness.argmax()) if deafness.max() > DEAFER else None
+        quiet = [n for n, level in enumerate(levels) if level < self._rest[n] + _AT_REST]
+        if not quiet:
+            return None
+        loudness, n = min((levels[n] + self._deafest[n], n) for n in quiet)
+        return n if sum(map(min, levels, self._loudest)) / len(levels) - loudness > DEAFER else None
 
     def _stand_in(self, frames: Array, powers: Array) -> None:
         if (n := self._lifted) is None or not self._ring:

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from emgctl.methods.shared.intent.inputs import moment_size
 from emgctl.methods.shared.svm import SLOPE, Svm
 from emgctl.signal.filters import Array, Single
+from emgctl.signal.spans import N_ROWS
 
 _FAR = 1e3
 _UNRIVALLED = 2.0  # the margin over rivals of a gesture that has none
@@ -52,9 +54,10 @@ class Namer:
         self._firsts = np.searchsorted(classes, np.arange(n_classes))
         weights, kernels = (np.split(each, self._firsts[1:]) for each in (against.astype("f"), self._kernel))
         self._by_class = list(zip(kernels, weights, self._sums, strict=True))
-        self._mirror = self._sums.T
-        self._intercepts = np.diag(np.full(n_classes, _FAR if n_classes > 2 else _UNRIVALLED, "f"))
-        self._intercepts[first, second], self._intercepts[second, first] = svm["intercepts"], -svm["intercepts"]
+        self._flat, self._mirror = self._sums.ravel(), np.arange(n_classes**2).reshape(n_classes, -1).T.ravel()
+        intercepts = np.diag(np.full(n_classes, _FAR if n_classes > 2 else _UNRIVALLED, "f"))
+        intercepts[first, second], intercepts[second, first] = svm["intercepts"], -svm["intercepts"]
+        self._intercepts = intercepts.ravel()
         gestures = np.arange(1, n_classes)
         self._rest_or_rivals = (gestures[:, None] * n_classes + (0, 1)).ravel()
         self._order = np.concatenate(
@@ -67,20 +70,21 @@ class Namer:
         self._exponents, self._lifted = np.ascontiguousarray(exponents.T, "f"), np.ones(exponents.shape[1], "f")
         self._point = self._lifted[:-2]
 
-    def look_through(self, projection: Array, shift: Array | float = 0.0) -> None:
-        """A point is a flat frame times `projection`, plus `shift`."""
-        self._projection, self._shift = projection.astype("f"), np.asarray(shift, "f")
+    def look_through(self, projection: Array, shift: Array) -> None:
+        """A point is a flat frame times `projection`, plus `shift`. A moment begins with its frame, and ends with 1."""
+        self._projection = np.zeros((moment_size(len(projection) // N_ROWS), len(shift)), "f")
+        self._projection[: len(projection)], self._projection[-1] = projection, shift
 
     def step(self, moment: Single, out: Single) -> list[float]:
-        """Each gesture's confidence. It writes `intent.inputs.CLASSIFIER`. A moment begins with its flat frame."""
-        point = np.add(moment[: len(self._projection)].dot(self._projection), self._shift, self._point)
+        """Each gesture's confidence. It writes `intent.inputs.CLASSIFIER`."""
+        point = moment.dot(self._projection, self._point)
         self._lifted[-2] = point.dot(point)
         exponents = self._lifted.dot(self._exponents)
-        np.log(np.abs(np.maximum.reduceat(exponents - self._no_example, self._firsts)), self._nearest)
+        np.log(np.minimum.reduceat(self._no_example - exponents, self._firsts), self._nearest)
         np.exp(exponents, self._kernel)
         for kernel, weights, sums in self._by_class:
             kernel.dot(weights, sums)
-        pairs = (self._sums - self._mirror + self._intercepts).ravel()
+        pairs = self._flat - self._flat.take(self._mirror) + self._intercepts
         margins = np.minimum.reduceat(pairs, self._rest_or_rivals, out=self._margins).tolist()
         out[:] = self._values.take(self._order)
         return [0.5 + 0.5 * math.tanh(SLOPE * least) for least in map(min, margins[::2], margins[1::2])]

@@ -79,6 +79,10 @@ class Repertoire:
         return float(np.exp(np.log(self.sizes).mean()))
 
 
+def moment_size(n_channels: int) -> int:
+    return _N_MOMENT_ROWS * n_channels + 1
+
+
 class Moment:
     """All that is known of the newest hop, in one array: its frame, the logs of `_MORE_SPANS_S`, every level, and 1.
 
@@ -92,7 +96,7 @@ class Moment:
         for weights, (near, far) in zip(self._weights, edges, strict=True):
             weights[self._length - far : self._length - near] = 1 / (far - near)
         self._scale, self._past, self._end = floor**-2, np.zeros((4 * self._length, n), "f"), 0
-        self.values = np.ones(_N_MOMENT_ROWS * n + 1, "f")
+        self.values = np.ones(moment_size(n), "f")
         rows = np.split(self.values[:-1].reshape(-1, n), np.cumsum([N_ROWS, len(edges), SHARPNESS]))
         self._frame, self._more_logs, self._levels, self._more_levels = rows
         self._logs, self._one = self._frame[:SHARPNESS], np.ones((), "f")
@@ -102,7 +106,7 @@ class Moment:
         past, length = self._past, self._length
         if self._end in (0, len(past)):  # The first hop stands in for the time before it.
             past[:length], self._end = past[-length:] if self._end else power * self._scale, length
-        np.multiply(power, self._scale, past[self._end])
+        past[self._end] = power * self._scale
         self._end = end = self._end + 1
         more = self._weights.dot(past[end - length : end]) + self._one
         self._frame[:] = frame
@@ -161,7 +165,7 @@ def _maps(gestures: Repertoire) -> Single:
         *({span: shape} for span in (NEWEST, RECENT)),
         *({row: share * gestures.raw} for row in (SHARPNESS, COUPLING)),
     ]
-    maps = np.zeros((_N_MAPS, n, _N_MOMENT_ROWS * n + 1), "f")
+    maps = np.zeros((_N_MAPS, n, moment_size(n)), "f")
     for own, rows in zip(maps, parts, strict=True):
         for row, matrix in rows.items():
             own[:, row * n : (row + 1) * n] = matrix
