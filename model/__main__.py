@@ -5,8 +5,12 @@ import multiprocessing
 import os
 import subprocess
 import sys
+import time
+from collections import deque
 from collections.abc import Sequence
+from itertools import chain
 from math import ceil
+from multiprocessing.pool import AsyncResult, Pool
 from pathlib import Path
 
 import numpy as np
@@ -14,20 +18,19 @@ import numpy as np
 from emgctl.errors import EmgctlError
 from emgctl.methods.shared.following import spreads
 from emgctl.methods.shared.intent import network
+from emgctl.methods.shared.intent.network import OUTPUTS, Weights
 from emgctl.storage.archive import pack_profile
 from emgctl.storage.home import BUILT_IN
 from emgctl.storage.recording import Recording
 from model import anyone
 from model.following import fit_following
-from model.lessons import Lesson, lessons
+from model.lessons import lessons
 from model.repositories import WORK
-from model.sittings import Extras
+from model.targets import Targets, targets
 from model.wearers import N_FOLDS, SETS, Wearer, load_wearers
 
-_CALIBRATIONS_A_JOB = 50
-# For a short second course. Taught from the start, they make it fire more on work, or miss more on envelopes.
-_EXTRAS = Extras(long_holds=0.01, gentle_holds=0.06, runs=0.04)
-_FEWER_CALIBRATIONS, _FEWER_STEPS = 6, 20
+_CALIBRATIONS_A_JOB, _JOBS_A_TERM = 25, 12
+_TERMS_AHEAD = 2  # Lessons are made while earlier ones are studied.
 _shared: list[tuple[Sequence[Wearer], Sequence[Recording]]] = []  # A forked worker inherits it, and needs no copy.
 
 
@@ -35,8 +38,8 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m model", description=__doc__)
     parser.add_argument("folder", type=Path, help="holds the clones. Any that is missing is cloned into it.")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--calibrations", type=int, default=1800, help="how many to make up")
-    parser.add_argument("--steps", type=int, default=30_000)
+    parser.add_argument("--calibrations", type=int, default=7800, help="how many to make up")
+    parser.add_argument("--steps", type=int, default=78_000)
     parser.add_argument(
         "--leave-out",
         nargs="+",
@@ -55,14 +58,29 @@ def clone_missing(folder: Path) -> None:
                 subprocess.run(["git", "-C", clone, "checkout", repository.revision], check=True)
 
 
-def _some_lessons(seed: int, job: int, extras: Extras) -> list[Lesson]:
-    return lessons(*_shared[0], (seed, job), _CALIBRATIONS_A_JOB, extras)
+def _some_lessons(seed: int, job: int, weights: Weights | None) -> list[Targets]:
+    return [*map(targets, lessons(*_shared[0], (seed, job), _CALIBRATIONS_A_JOB, weights))]
 
 
-def _course(seed: int, jobs: range, extras: Extras) -> list[Lesson]:
-    with multiprocessing.get_context("fork").Pool() as workers:
-        parts = workers.starmap(_some_lessons, [(seed, job, extras) for job in jobs], 1)
-    return [lesson for some in parts for lesson in some]
+def trained(workers: Pool, n_terms: int, steps: int, seed: int) -> Weights:
+    """Every term has new lessons. Given the same ones for long, the network learns them by heart."""
+    if sys.platform == "linux":  # So small a network is quicker on one core, and its sums then keep one order.
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    from model.train import Training  # JAX must not be loaded before the workers are forked.
+
+    def order(term: int, weights: Weights | None) -> AsyncResult[list[list[Targets]]]:
+        jobs = range(term * _JOBS_A_TERM, (term + 1) * _JOBS_A_TERM)
+        return workers.starmap_async(_some_lessons, [(seed, job, weights) for job in jobs], 1)
+
+    coming, began = deque(order(term, None) for term in range(min(_TERMS_AHEAD, n_terms))), time.monotonic()
+    training = Training([*chain(*coming[0].get())], steps, seed)
+    for term in range(n_terms):
+        lost = training.study([*chain(*coming.popleft().get())], steps // n_terms)
+        if term + _TERMS_AHEAD < n_terms:
+            coming.append(order(term + _TERMS_AHEAD, training.weights))
+        words = ", ".join(f"{name} {no:.3f} + {yes:.3f}" for name, (no, yes) in zip(OUTPUTS, lost, strict=True))
+        print(f"term {term + 1} of {n_terms}, {time.monotonic() - began:.0f} s: {words}", flush=True)
+    return training.weights
 
 
 def rebuild(args: argparse.Namespace) -> None:
@@ -74,17 +92,9 @@ def rebuild(args: argparse.Namespace) -> None:
     path.write_bytes(pack_profile(anyone.built(pool), path))
 
     _shared.append((wearers, pool))
-    n_jobs = ceil(args.calibrations / _CALIBRATIONS_A_JOB)
-    made = _course(args.seed, range(n_jobs), Extras())
-    finishing = _course(args.seed, range(n_jobs, n_jobs + ceil(n_jobs / _FEWER_CALIBRATIONS)), _EXTRAS)
-    print(f"{len(made)} lessons, of {sum(len(each.inputs) * each.hop_s for each in made) / 3600:.0f} hours", flush=True)
-
-    if sys.platform == "linux":  # So small a network is quicker on one core, and its sums then keep one order.
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    from model.train import train  # JAX must not be loaded before the fork.
-
-    weights = train(made, args.steps, args.seed)
-    weights = train(finishing, ceil(args.steps / _FEWER_STEPS), args.seed, weights)
+    n_terms = ceil(args.calibrations / _CALIBRATIONS_A_JOB / _JOBS_A_TERM)
+    with multiprocessing.get_context("fork").Pool(initializer=os.nice, initargs=(10,)) as workers:
+        weights = trained(workers, n_terms, max(args.steps, n_terms), args.seed)
     np.savez_compressed(network.PATH, allow_pickle=False, **weights)
 
 

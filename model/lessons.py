@@ -1,6 +1,7 @@
 """A made-up sitting as the network meets it, with following in front."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,19 +10,20 @@ from numpy.typing import NDArray
 from emgctl.errors import EmgctlError
 from emgctl.methods.contract import Job
 from emgctl.methods.shared.following.follower import Follower
-from emgctl.methods.shared.following.patterns import pattern_of
 from emgctl.methods.shared.intent.inputs import Moment
+from emgctl.methods.shared.intent.judge import Judge
+from emgctl.methods.shared.intent.network import Weights
+from emgctl.methods.shared.locking import Locking
 from emgctl.methods.spans.fit import fit
 from emgctl.methods.spans.model import SpanModel
 from emgctl.methods.spans.reading import Reader
 from emgctl.methods.spans.sensing import Sensing
 from emgctl.signal.filters import Array, Hops, Single
-from emgctl.signal.spans import NEWEST
 from emgctl.storage.recording import Recording
 from model import anyone
 from model.following import COMMON
 from model.sensors import Sensors
-from model.sittings import TWITCH, UNTAUGHT, WORK, Calibrated, Extras, Later, Mark, Work, calibrate, is_double
+from model.sittings import Calibrated, Later, Mark, Work, calibrate, is_double
 from model.wearers import MYO, Wearer, simulated
 
 SHARES = {"commands": 0.3, "crowd": 0.2, "kanoga": 0.05, "holds": 0.16, "shapes": 0.04, "fingers": 0.03}
@@ -30,9 +32,7 @@ SHARES |= {"cuff": 0.02, "month": 0.025, "turned": 0.015, "simulated": 0.07, "st
 _LENGTHS = {960: 0.35, 1920: 0.4, 3840: 0.25}  # hops, and their shares
 _SIMULATED_STRANGERS = 0.12
 _SITTINGS_A_CALIBRATION = 4
-
-_LEARNT_AFTER_S = 0.75  # Following must not give the answer away while it is still being asked for.
-_HEEDED = {UNTAUGHT: 0.85, TWITCH: 0.25, WORK: 0.25}
+_FROZEN, _WITH_A_LOCK = 0.15, 0.4  # of sittings
 
 
 class Lesson(NamedTuple):
@@ -43,9 +43,12 @@ class Lesson(NamedTuple):
 
 
 def lessons(
-    wearers: Sequence[Wearer], pool: Sequence[Recording], seed: Sequence[int], count: int, extras: Extras
+    wearers: Sequence[Wearer], pool: Sequence[Recording], seed: Sequence[int], count: int, weights: Weights | None
 ) -> list[Lesson]:
-    """From so many calibrations. `pool` has those from which profiles like `anyone` are made."""
+    """From so many calibrations. `pool` has those from which profiles like `anyone` are made.
+
+    `weights` are the network's so far. Without any, nothing is followed.
+    """
     random, work = np.random.default_rng(seed), Work(wearers)
     shares = {name: share for name, share in SHARES.items() if _of(name, wearers) or name == "simulated"}
     made: list[Lesson] = []
@@ -65,7 +68,7 @@ def lessons(
         except EmgctlError:  # No gesture stood out on these sensors.
             continue
         if model.gestures == fitted.gestures:
-            made += [_lesson(model, fitted, work, source, random, extras) for _ in range(_SITTINGS_A_CALIBRATION)]
+            made += [_lesson(model, fitted, work, source, random, weights) for _ in range(_SITTINGS_A_CALIBRATION)]
     return made
 
 
@@ -78,48 +81,31 @@ def _of(source: str, wearers: Sequence[Wearer]) -> list[Wearer]:
 
 
 def _lesson(
-    model: SpanModel, fitted: Calibrated, work: Work, source: str, random: np.random.Generator, extras: Extras
+    model: SpanModel, fitted: Calibrated, work: Work, source: str, random: np.random.Generator, weights: Weights | None
 ) -> Lesson:
-    hop_s, frozen = model.conditioning.hop_s, not fitted.stranger and random.random() < 0.15
+    hop_s, frozen = model.conditioning.hop_s, not fitted.stranger and random.random() < _FROZEN
     n_hops = int(random.choice(list(_LENGTHS), p=list(_LENGTHS.values())))
-    later = Later(fitted, work, n_hops * hop_s, random, extras, frozen=frozen)
+    later = Later(fitted, work, n_hops * hop_s, random, frozen=frozen)
     marks = sorted((mark for mark in later.marks if mark.onset < (n_hops - 1) * hop_s), key=lambda mark: mark.onset)
-    attention = 0.0 if frozen else random.choice([1.0, 0.5, 0.1], p=(0.7, 0.15, 0.15))
-    inputs = _followed(model, later.samples[: n_hops * model.conditioning.hop], marks, later.lock, attention, random)
-    return Lesson(inputs.astype(np.float16), marks, hop_s, source)
+    locked = is_double(marks[:2]) and marks[0].gesture == later.lock
+    lock = later.lock if locked or random.random() < _WITH_A_LOCK else None
+    samples = later.samples[: n_hops * model.conditioning.hop]
+    inputs = _inputs(model, samples, None if frozen else weights, lock, locked=locked)
+    return Lesson(np.array(list(inputs), np.float16), marks, hop_s, source)
 
 
-def _followed(
-    model: SpanModel, samples: Array, marks: list[Mark], lock: int, attention: float, random: np.random.Generator
-) -> Single:
-    """Following learns from a share of the true marks, in place of the network's own word, and from some false ones."""
+def _inputs(
+    model: SpanModel, samples: Array, weights: Weights | None, lock: int | None, *, locked: bool
+) -> Iterator[Single]:
+    """Following heeds the network, as it does in use. So the network meets what comes of its own mistakes."""
     hop_s, reader = model.conditioning.hop_s, Reader(model)
-    hops = Hops(model.conditioning.hop, len(model.floor)).process(samples)
-    frames, powers, *_ = Sensing(model).process(hops)
-    efforts = np.linalg.norm(np.exp(frames[:, NEWEST]) * model.floor - model.rest, axis=1)
-    follower, moment = Follower(reader.wearings), Moment(hop_s, model.floor)
-    inputs: list[Single] = []
-
-    def read_until(hop: int) -> None:
-        inputs.extend([reader.read(moment.step(powers[n], frames[n]))[1] for n in range(len(inputs), hop)])
-
-    for n, mark in enumerate(marks):
-        first, last = int(mark.onset / hop_s), min(int(mark.end / hop_s) + 2, len(hops))
-        if mark.gesture == WORK:
-            peak = first + int(efforts[first:last].argmax())
-            first, last = max(0, peak - 12), peak + 4
-        at = last + round(_LEARNT_AFTER_S / hop_s)
-        heeded = random.random() < attention * _HEEDED.get(mark.gesture, 0.95)
-        if not (heeded and len(inputs) < at < len(hops)) or is_double(marks[n : n + 2]):
-            continue
-        read_until(at)
-        pattern = pattern_of(frames[first:last], efforts[first:last])
-        if mark.gesture == lock and is_double(marks[max(0, n - 1) : n + 1]):
-            follower.confirm(at * hop_s, pattern, mark.gesture, expected=follower.belief.labels is None)
-        else:
-            follower.learn(
-                at * hop_s, pattern, random.uniform(0.7, 1) if mark.gesture >= 0 else random.uniform(0.1, 0.8)
-            )
-        reader.adapt(follower.belief)
-    read_until(len(hops))
-    return np.array(inputs)
+    frames, powers, *_ = Sensing(model).process(Hops(model.conditioning.hop, len(model.floor)).process(samples))
+    follower, moment, locking = Follower(reader.wearings), Moment(hop_s, model.floor), Locking(lock)
+    judge = Judge(len(model.gestures), lock, double=True, weights=weights) if weights else None
+    for n, frame in enumerate(frames):
+        confidences, inputs, (effort, *_) = reader.read(moment.step(powers[n], frame))
+        yield inputs
+        if judge:
+            opinion = judge.step(n * hop_s, inputs, effort, frame, confidences[lock or 0])
+            locked &= not locking.step(n * hop_s, opinion, follower, partial(bool, locked))
+            reader.follow(follower.belief)

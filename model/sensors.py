@@ -10,6 +10,7 @@ from emgctl.signal.filters import Array
 from model.tries import Scissors, Signal
 
 _ENVELOPE_RATES = (20, 25, 33, 50, 50, 60, 100, 100, 200, 500)
+_PROSTHETIC = 0.45  # of envelopes
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Sensors:
     rate: float
     smoothing_s: float = 0.0  # of an envelope that is made from a raw signal
     step: float = 0.0  # of its converter
+    gate: float = 0.0  # A prosthetic sensor smooths twice, and gives nothing below some level.
 
     @classmethod
     def drawn(cls, original: Scissors, levels: Array, random: np.random.Generator) -> "Sensors":
@@ -32,6 +34,9 @@ class Sensors:
         kind = "same" if original.envelope else random.choice(["same", "slow", "fast", "envelope"], p=_kinds(count))
         if kind == "envelope":
             rate, step = float(random.choice(_ENVELOPE_RATES)), float(random.choice([0.05, 0.15, 0.5]))
+            if random.random() < _PROSTHETIC:
+                gate = random.uniform(0.02, 0.2) * np.median(levels[:, channels].max(axis=1))
+                return cls(original, channels, rate, random.uniform(0.06, 0.22), step / 4, float(gate))
             return cls(original, channels, rate, float(np.exp(random.uniform(np.log(0.015), np.log(0.12)))), step)
         if kind == "fast" and original.rate == 200:
             return cls(original, channels, float(random.choice([500, 1000])))
@@ -50,9 +55,11 @@ class Sensors:
     def read(self, samples: Signal, random: np.random.Generator) -> Array:
         picked, rows = samples[:, self.channels].astype(float), self.rows(len(samples))
         if self.smoothing_s:
-            keep = np.exp(-1 / self.original.rate / self.smoothing_s)
-            start = keep * np.abs(picked[:40]).mean(axis=0, keepdims=True)
-            level = signal.lfilter([1 - keep], [1, -keep], np.abs(picked), axis=0, zi=start)[0][rows]
+            keep, level = np.exp(-1 / self.original.rate / self.smoothing_s), np.abs(picked)
+            for _ in range(2 if self.gate else 1):
+                start = keep * level[:40].mean(axis=0, keepdims=True)
+                level = signal.lfilter([1 - keep], [1, -keep], level, axis=0, zi=start)[0]
+            level = np.maximum(level[rows] - self.gate, 0)
             return np.asarray(20 + np.round(level / self.step + random.normal(0, 0.4, level.shape)))
         if self.rate > self.original.rate:  # A wider band shows the same level with less noise.
             level = ndimage.convolve1d(picked**2, np.hanning(13) / 6, axis=0)[rows] ** 0.5
@@ -61,4 +68,4 @@ class Sensors:
 
 
 def _kinds(n_channels: int) -> tuple[float, ...]:
-    return (0.78, 0.13, 0.02, 0.07) if n_channels > 4 else (0.5, 0.05, 0.12, 0.33)
+    return (0.78, 0.13, 0.02, 0.07) if n_channels > 4 else (0.45, 0.04, 0.09, 0.42)

@@ -23,14 +23,11 @@ _TWITCHES = ("snap", "double tap", "tap")
 _T = TypeVar("_T")
 _USUAL = ("flexion", "extension", "close", "open")
 _LONGEST_BRIEF_S = 1.4
-
-
-class Extras(NamedTuple):
-    """The shares of what is rare in the recordings, and has to be made up."""
-
-    long_holds: float = 0.0  # of all tries. With none, whatever lasts half a minute is taken for work, and let go.
-    gentle_holds: float = 0.0  # of holds. A player tilts a stick by holding lightly.
-    runs: float = 0.0  # of spells of gestures
+# The shares of what is rare in the recordings, and has to be made up.
+_LONG_HOLDS = 0.01  # of all tries. With none, whatever lasts half a minute is taken for work, and let go.
+_GENTLE_HOLDS = 0.06  # of holds. A player tilts a stick by holding lightly.
+_RUNS = 0.04  # of spells of gestures
+_LONG_WORK = 0.2  # of spells of work. It takes a minute of work to lead following astray.
 
 
 class Mark(NamedTuple):
@@ -137,16 +134,9 @@ class Later:
     """One later sitting of so many seconds. A `frozen` one keeps the band in its place."""
 
     def __init__(
-        self,
-        fitted: Calibrated,
-        work: Work,
-        seconds: float,
-        random: np.random.Generator,
-        extras: Extras,
-        *,
-        frozen: bool,
+        self, fitted: Calibrated, work: Work, seconds: float, random: np.random.Generator, *, frozen: bool
     ) -> None:
-        self._fitted, self._work, self._random, self._extras = fitted, work, random, extras
+        self._fitted, self._work, self._random = fitted, work, random
         self._scissors: Scissors = fitted.wearer.scissors
         sittings, names = fitted.wearer.sittings, set(fitted.gestures)
         other = _any(sittings, random)
@@ -197,16 +187,12 @@ class Later:
     def _is_real(self) -> bool:
         return self._fitted.wearer.source != "simulated"
 
-    def _happens(self, share: float) -> bool:
-        """A share of 0 draws no number, so a new kind of extra leaves the first course as it is."""
-        return share > 0 and self._random.random() < share
-
     def _spell(self, working: float) -> None:
         random = self._random
         if random.random() < working and self._spell_of_work():
             return
         hurried, untaught = random.random() < 0.2, random.choice([0.0, 0.15, 0.5, 1.0], p=(0.5, 0.27, 0.11, 0.12))
-        if self._happens(self._extras.runs):
+        if random.random() < _RUNS:
             self._run(self._pick(untaught))
             return
         for _ in range(random.integers(1, 6)):
@@ -229,7 +215,8 @@ class Later:
 
     def _spell_of_work(self) -> bool:
         random, scissors, began = self._random, self._scissors, self._rows
-        part = self._work.of(self._fitted.wearer, random.uniform(3, 22), random)
+        seconds = random.uniform(30, 90) if random.random() < _LONG_WORK else random.uniform(3, 22)
+        part = self._work.of(self._fitted.wearer, seconds, random)
         if part is None:
             return False
         part = scissors.paced(part, np.exp(random.normal(0, 0.12))) * np.float32(np.exp(random.normal(0, 0.25)))
@@ -267,7 +254,7 @@ class Later:
         random, scissors = self._random, self._scissors
         name = which if isinstance(which, str) else self._fitted.gestures[which]
         one = _any(self._sitting.tries[name], random)
-        if longest_s == np.inf and name not in _TWITCHES and self._happens(self._extras.long_holds):
+        if longest_s == np.inf and name not in _TWITCHES and random.random() < _LONG_HOLDS:
             one = scissors.lengthened(one, random.uniform(10, 90), random.uniform(0.5, 1), random)
         elif (one.end - one.onset) / scissors.rate > _LONGEST_BRIEF_S or longest_s < np.inf:
             if longest_s < np.inf or random.random() < (0.75 if self._fitted.brief_s < np.inf else 0.2):
@@ -275,7 +262,7 @@ class Later:
         elif name not in _TWITCHES and random.random() < 0.08:
             one = scissors.lengthened(one, random.uniform(0.5, 9), random.uniform(0.4, 1), random)
         one = scissors.at_pace(one, self._fitted.pace * np.exp(random.normal(0, 0.08)))
-        gentle = one.end - one.onset > scissors.rows(_LONGEST_BRIEF_S) and self._happens(self._extras.gentle_holds)
+        gentle = one.end - one.onset > scissors.rows(_LONGEST_BRIEF_S) and random.random() < _GENTLE_HOLDS
         effort = random.uniform(0.35, 0.7) if gentle else np.exp(random.normal(0, 0.1))
         return scissors.with_gains(one, self._gains[name] * effort)
 

@@ -19,7 +19,7 @@ WINDOW_HOPS = 64  # the longest in which an output can earn its reward
 STRETCH_HOPS = 20  # A false yes is paid for once in so many hops.
 
 # What it is worth to have said yes by so many seconds after the onset, or after the end.
-_SOON = {0.11: 0.08, 0.2: 0.1, 0.4: 0.05}
+_SOON = {0.11: 0.06, 0.2: 0.085, 0.4: 0.05}
 _AT_ALL = {1.2: 0.8}
 _CURT, _CURT_WORTH = 0.65, 0.3  # A try of less than this share of its usual width is much like a snap, and counts less.
 _STILL, _STILL_AT_S = 0.4, (1.0, 2.2, 3.4)  # to go on saying so in a hold, in case its beginning was missed
@@ -28,12 +28,14 @@ _MAYBE_DOUBLE_S = (1.15, 2.8)  # the longest gap and half of what may pass for a
 
 # By output. An untaught hand shape can be all but a taught one. To refuse it, the network would have to refuse the
 # taught one too whenever it is a little off.
-_WORK = np.array([4.0, 1.0, 1.0, 2.5, 1.5])
-_UNTAUGHT = {UNTAUGHT: np.array([0.15, 0.05, 0.1, 0.03, 1.5]), TWITCH: np.array([6.0, 0.3, 1.5, 1.0, 1.5])}
+_WORK = np.array([5.0, 1.0, 1.0, 3.5, 1.5])
+_UNTAUGHT = {TWITCH: np.array([9.0, 0.3, 1.0, 1.0, 1.5]), UNTAUGHT: np.array([0.15, 0.05, 0.1, 0.03, 1.5])}
+# The built-in profile comes with a lock. Work seldom gets to start a gesture there, unless it has unlocked.
+_STRANGER = np.array([0.3, 1.0, 1.0, 4.0, 1.0])
 # Few channels tell less, and envelopes less still. They must not answer that by never firing, or by guessing early.
 _SCARCE, _SCARCE_ENVELOPE = 0.12, 0.06
 _LINGERING, _UNSEEN_S = 3.0, 0.6  # to hold on after the end
-_WRONG = 3.0  # Another gesture is worse than none.
+_WRONG, _WRONG_OF_FEW = 3.0, 0.5  # On a band, another gesture is worse than none. Few channels are seldom sure.
 _MISNAMED = 0.3  # The network cannot mend a band that is not where it seems to be.
 
 
@@ -50,7 +52,7 @@ def targets(lesson: Lesson) -> Targets:
 
 class _Marking:
     def __init__(self, lesson: Lesson) -> None:
-        inputs, marks, self._hop_s, _ = lesson
+        inputs, marks, self._hop_s, source = lesson
         self._confidences = confidence(inputs[:, :, :2].min(axis=2).astype(float))
         lately = maximum_filter1d(self._confidences, round(_UNSEEN_S / self._hop_s), axis=0)
         self._seen = np.where(lately > 0.2, 1.0, 0.2)
@@ -62,19 +64,17 @@ class _Marking:
         scale = np.where(np.arange(len(OUTPUTS)) == HELD, 1.0, self._plenty)
         self._costs, self._held = np.tile(_WORK * scale, (*inputs.shape[:2], 1)), np.zeros(inputs.shape[:2])
         self._windows: list[tuple[int, int, int, int, float]] = []
-        for mark in marks:
-            if mark.gesture in _UNTAUGHT:
-                span = self._hops(mark.onset - 0.15, mark.end + 1.0)
-                self._costs[span] = np.minimum(self._costs[span], _UNTAUGHT[mark.gesture] * scale)
-                self._costs[self._hops(mark.onset + 0.5, mark.end), :, STARTS] *= min(
-                    1, 1 / (mark.end - mark.onset + 0.5)
-                )
+        for kind, prices in _UNTAUGHT.items():  # Where two kinds overlap, the later one stands.
+            for _, onset, end in (mark for mark in marks if mark.gesture == kind):
+                self._costs[self._hops(onset - 0.15, end + 1.0)] = prices * scale
+                self._costs[self._hops(onset + 0.5, end), :, STARTS] *= min(1, 1 / (end - onset + 0.5))
         taught = [mark for mark in marks if mark.gesture >= 0]
         for n, mark in enumerate(taught):
             self._gesture(mark, taught[max(0, n - 2) : n], taught[n + 1 : n + 2])
         for mark, later in zip_longest(marks, marks[1:]):
             if mark.gesture >= 0 or mark.gesture == UNTAUGHT:
                 self._deliberate(mark, later)
+        self._costs *= _STRANGER if source == "stranger" else 1.0
         costs, held = self._costs.astype(np.float16), self._held.astype(np.float16)
         self.targets = Targets(inputs, costs, held, np.array(self._windows, "f").reshape(-1, 5))
 
@@ -90,7 +90,7 @@ class _Marking:
         felt = self._efforts[body, gesture].max(initial=0) > 0.25  # by these sensors
 
         wrong = self._costs[self._hops(onset - 0.15, end + 0.8), :, STARTS]  # The way back must not fire either.
-        wrong[wrong > 0] = rivals * (_WRONG if self._ring else 0.7)
+        wrong[wrong > 0] = rivals * (_WRONG if self._ring else _WRONG_OF_FEW)
         self._costs[self._hops(onset + 1, end - 0.4), :, STARTS] *= min(1, 1.5 / (end - onset + 0.5))
         self._lower(during, HELD, 0.5 * rivals**2)
         self._costs[during, gesture, STARTS] = self._costs[during, gesture, HELD] = 0

@@ -1,7 +1,8 @@
-"""Fit the network to lessons."""
+"""Fit the network to lessons, which come a term at a time."""
 
-import time
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import jax
@@ -9,105 +10,111 @@ import numpy as np
 import optax
 
 from emgctl.methods.shared.intent.inputs import NAMES, SIGHTED
-from emgctl.methods.shared.intent.network import OUTPUTS
 from emgctl.signal.filters import Single
-from model.lessons import Lesson
 from model.network import N_STATE, Batch, Weights, initial, losses
-from model.targets import targets
+from model.targets import Targets
 
 _PART_HOPS = 320
 _GESTURES_A_BATCH = 40
+_BATCHES_OPEN = 12  # Lessons for so many batches are under way at once, so that one batch differs from the next.
 _MOST_WINDOWS = 48
-_LEARNING_RATE, _FINISHING_RATE, _MUON, _DECAY = 3e-3, 3e-4, 4.0, 0.015
+_LEARNING_RATE, _MUON, _DECAY = 3e-3, 4.0, 0.015
 # What a miss and a false yes cost, for each output.
 _COSTS = np.array([[1.0, 1.0], [0.6, 0.6], [0.4, 0.4], [1.5, 1.5], [0.4, 0.4]], "f")
 _BLIND_SHARE = 0.06
 
 
+@dataclass(eq=False)
+class _Bookmark:
+    lesson: Targets
+    blind: bool
+    state: Single  # the network's, there
+    first: int = 0
+
+    @property
+    def span(self) -> slice:
+        return slice(self.first, self.first + _PART_HOPS)
+
+
 class Course:
-    """The lessons in parts. Each part begins in the state in which the one before it last ended."""
+    """Goes through many lessons at once, part by part. The lessons of a batch have the same number of gestures."""
 
-    def __init__(self, lessons: Sequence[Lesson], random: np.random.Generator) -> None:
-        self._lessons, self._targets, self._random = lessons, [*map(targets, lessons)], random
-        sample = np.concatenate([each.inputs[::97].reshape(-1, len(NAMES)) for each in lessons]).astype("f")
-        self.mean, self.scale = sample.mean(axis=0), 1 / np.maximum(sample.std(axis=0), 0.25)
-        counts = np.array([each.inputs.shape[1] for each in lessons])
-        n_parts = [len(each.inputs) // _PART_HOPS for each in lessons]
-        self._groups = [
-            [(n, part) for n in np.flatnonzero(counts == count).tolist() for part in range(n_parts[n])]
-            for count in np.unique(counts)
-        ]
-        shares = np.array([len(group) for group in self._groups]) * np.unique(counts)
-        self._shares = shares / shares.sum()
-        self._blind = random.random(len(lessons)) < _BLIND_SHARE
-        self._states = [np.zeros((n + 1, count, N_STATE), "f") for n, count in zip(n_parts, counts, strict=True)]
+    def __init__(self, random: np.random.Generator) -> None:
+        self._random = random
+        self._lessons: dict[int, list[Targets]] = {}
+        self._open: dict[int, list[_Bookmark]] = defaultdict(list)
 
-    def draw(self) -> list[tuple[int, int]]:
-        group = self._groups[self._random.choice(len(self._groups), p=self._shares)]
-        size = _GESTURES_A_BATCH // max(2, self._lessons[group[0][0]].inputs.shape[1])
-        return [group[n] for n in self._random.integers(len(group), size=size)]
+    def begin_term(self, lessons: Sequence[Targets]) -> None:
+        """Lessons that are under way are finished all the same."""
+        self._lessons = defaultdict(list)
+        for lesson in lessons:
+            self._lessons[lesson.inputs.shape[1]].append(lesson)
+        sizes = np.array([count * sum(len(each.inputs) for each in own) for count, own in self._lessons.items()])
+        self._shares = sizes / sizes.sum()
 
-    def batch(self, parts: Sequence[tuple[int, int]]) -> tuple[Batch, Single]:
-        """With what each kind of mistake costs in each part."""
-        lessons = [(self._targets[n], slice(part * _PART_HOPS, (part + 1) * _PART_HOPS)) for n, part in parts]
-        inputs, costs, held = (np.stack([each[k][span] for each, span in lessons], 1) for k in range(3))
-        windows, prices = np.zeros((len(parts), _MOST_WINDOWS, 5), "f"), np.tile(_COSTS, (len(parts), 1, 1))
-        for row, ((n, _), (lesson, span)) in enumerate(zip(parts, lessons, strict=True)):
-            inside = lesson.windows[(lesson.windows[:, 2] >= span.start) & (lesson.windows[:, 3] < span.stop)]
-            windows[row, : len(inside)] = inside[:_MOST_WINDOWS] - (0, 0, span.start, span.start, 0)
-            if self._blind[n]:
-                inputs[:, row, :, [NAMES.index(name) for name in SIGHTED]] = 0
-                inputs[:, row, :, NAMES.index("blind")] = 1
-                prices[row] *= ((0, 0), (0.3, 0.1), (1, 0.3), (1, 0.5), (1, 1))
-        return Batch(inputs, costs, held, windows, np.stack([self._states[n][part] for n, part in parts])), prices
+    def draw(self) -> list[_Bookmark]:
+        random, count = self._random, int(self._random.choice(list(self._lessons), p=self._shares))
+        size, lessons = _GESTURES_A_BATCH // max(2, count), self._lessons[count]
+        self._open[count] = marks = [mark for mark in self._open[count] if mark.span.stop <= len(mark.lesson.inputs)]
+        for n in random.integers(len(lessons), size=_BATCHES_OPEN * size - len(marks)):
+            marks.append(_Bookmark(lessons[n], random.random() < _BLIND_SHARE, np.zeros((count, N_STATE), "f")))
+        return [marks[n] for n in random.permutation(len(marks))[:size]]
 
-    def keep(self, parts: Sequence[tuple[int, int]], states: Any) -> None:
-        for (n, part), state in zip(parts, np.asarray(states), strict=True):
-            self._states[n][part + 1] = state
 
-    def standardised(self, batch: Batch) -> Batch:
-        inputs, costs, held = (each.astype("f") for each in batch[:3])
-        return batch._replace(inputs=(inputs - self.mean) * self.scale, costs=costs, held=held)
+def _batch(marks: Sequence[_Bookmark]) -> tuple[Batch, Single]:
+    """With what each kind of mistake costs in each part."""
+    inputs, costs, held = (np.stack([mark.lesson[k][mark.span] for mark in marks], 1) for k in range(3))
+    windows, prices = np.zeros((len(marks), _MOST_WINDOWS, 5), "f"), np.tile(_COSTS, (len(marks), 1, 1))
+    for row, mark in enumerate(marks):
+        own = mark.lesson.windows
+        inside = own[(own[:, 2] >= mark.first) & (own[:, 3] < mark.span.stop)][:_MOST_WINDOWS]
+        windows[row, : len(inside)] = inside - (0, 0, mark.first, mark.first, 0)
+        if mark.blind:
+            inputs[:, row, :, [NAMES.index(name) for name in SIGHTED]] = 0
+            inputs[:, row, :, NAMES.index("blind")] = 1
+            prices[row] *= ((0, 0), (0.3, 0.1), (1, 0.3), (1, 0.5), (1, 1))
+    return Batch(inputs, costs, held, windows, np.stack([mark.state for mark in marks])), prices
 
-    def exported(self, weights: Weights) -> dict[str, Single]:
+
+class Training:
+    """Of so many steps in all. The `sample` lessons only set the inputs' scales."""
+
+    def __init__(self, sample: Sequence[Targets], steps: int, seed: int) -> None:
+        inputs = np.concatenate([each.inputs[::97].reshape(-1, len(NAMES)) for each in sample]).astype("f")
+        self._mean, self._scale = inputs.mean(axis=0), 1 / np.maximum(inputs.std(axis=0), 0.25)
+        random, rate = np.random.default_rng(seed), optax.linear_schedule(_LEARNING_RATE, 0.0, steps)
+        muon = optax.contrib.muon(lambda step: _MUON * rate(step), weight_decay=_DECAY, adam_learning_rate=rate)
+        self._optimiser = optax.chain(optax.clip_by_global_norm(2.0), muon)
+        self._course, self._weights = Course(random), initial(random)
+        self._memory, self._step = self._optimiser.init(self._weights), jax.jit(self._updated)
+
+    def study(self, lessons: Sequence[Targets], steps: int) -> Single:
+        """One term. It gives what was lost in the mean, for each output, by saying no and by saying yes."""
+        self._course.begin_term(lessons)
+        history = []
+        for _ in range(steps):
+            marks = self._course.draw()
+            self._weights, self._memory, lost, states = self._step(self._weights, self._memory, *_batch(marks))
+            for mark, state in zip(marks, np.asarray(states), strict=True):
+                mark.state, mark.first = state, mark.span.stop
+            history.append(np.asarray(lost))
+        return np.asarray(np.mean(history, axis=0))
+
+    @property
+    def weights(self) -> dict[str, Single]:
         """For inputs as they come."""
-        arrays = {name: np.asarray(array) for name, array in weights.items()}
-        embed = self.scale[:, None] * arrays["embed"]
-        return arrays | {"embed": embed, "embed_bias": arrays["embed_bias"] - self.mean @ embed}
+        arrays = {name: np.asarray(array) for name, array in self._weights.items()}
+        embed = self._scale[:, None] * arrays["embed"]
+        return arrays | {"embed": embed, "embed_bias": arrays["embed_bias"] - self._mean @ embed}
 
-    def imported(self, arrays: dict[str, Single]) -> Weights:
-        embed = arrays["embed"]
-        return {**arrays, "embed": embed / self.scale[:, None], "embed_bias": arrays["embed_bias"] + self.mean @ embed}
+    def _updated(self, weights: Weights, memory: Any, batch: Batch, prices: Any) -> tuple[Any, ...]:
+        inputs, costs, held = (each.astype("f") for each in batch[:3])
+        batch = batch._replace(inputs=(inputs - self._mean) * self._scale, costs=costs, held=held)
 
+        def total(weights: Weights) -> tuple[Any, Any]:
+            lost, states = losses(weights, batch)
+            return (lost * prices).sum() / len(prices), ((lost * prices).mean(axis=0), states)
 
-def train(
-    lessons: Sequence[Lesson], steps: int, seed: int, known: dict[str, Single] | None = None
-) -> dict[str, Single]:
-    """With `known` weights, it goes on gently from those."""
-    random = np.random.default_rng(seed)
-    course = Course(lessons, random)
-    weights = course.imported(known) if known else initial(random)
-    rate = optax.linear_schedule(_FINISHING_RATE if known else _LEARNING_RATE, 0.0, steps)
-    muon = optax.contrib.muon(lambda step: _MUON * rate(step), weight_decay=_DECAY, adam_learning_rate=rate)
-    optimiser = optax.chain(optax.clip_by_global_norm(2.0), muon)
-
-    def total(weights: Weights, batch: Batch, prices: Any) -> tuple[Any, Any]:
-        lost, state = losses(weights, course.standardised(batch))
-        return (lost * prices).sum() / len(prices), ((lost * prices).mean(axis=0), state)
-
-    @jax.jit
-    def update(weights: Weights, memory: Any, batch: Batch, prices: Any) -> tuple[Any, ...]:
-        gradients, (lost, state) = jax.grad(total, has_aux=True)(weights, batch, prices)
-        changes, memory = optimiser.update(gradients, memory, weights)
-        return optax.apply_updates(weights, changes), memory, lost, state
-
-    memory, history, began = optimiser.init(weights), [], time.monotonic()
-    for step in range(1, steps + 1):
-        weights, memory, lost, state = update(weights, memory, *course.batch(parts := course.draw()))
-        course.keep(parts, state)
-        history.append(np.asarray(lost))
-        if step % 500 == 0:
-            means = zip(OUTPUTS, np.mean(history[-500:], axis=0), strict=True)
-            words = ", ".join(f"{name} {missed:.3f} + {false:.3f}" for name, (missed, false) in means)
-            print(f"step {step} of {steps}, {time.monotonic() - began:.0f} s: {words}", flush=True)
-    return course.exported(weights)
+        gradients, (lost, states) = jax.grad(total, has_aux=True)(weights)
+        changes, memory = self._optimiser.update(gradients, memory, weights)
+        return optax.apply_updates(weights, changes), memory, lost, states

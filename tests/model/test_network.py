@@ -4,22 +4,25 @@ import numpy as np
 import pytest
 
 from emgctl.methods.shared.intent.inputs import NAMES
-from emgctl.methods.shared.intent.network import HELD, Network
+from emgctl.methods.shared.intent.network import HELD, Network, pretrained
 from model.lessons import lessons
 from model.network import N_STATE, forward
-from model.sittings import Extras
 from model.targets import targets
-from model.train import train
+from model.train import Course, Training
 
 
 @pytest.fixture(scope="module")
 def course():
-    return lessons([], [], [2], 1, Extras())
+    return lessons([], [], [2], 1, None)
 
 
 @pytest.fixture(scope="module")
 def weights(course):
-    return train(course[1:], steps=40, seed=0)
+    taught = [*map(targets, course[1:])]
+    training = Training(taught, steps=60, seed=0)
+    for _ in range(2):
+        training.study(taught, 30)
+    return training.weights
 
 
 def outputs_of(weights, inputs):
@@ -28,9 +31,7 @@ def outputs_of(weights, inputs):
 
 
 def test_lessons_are_the_same_for_the_same_seed(course):
-    assert all(
-        np.array_equal(a.inputs, b.inputs) for a, b in zip(course, lessons([], [], [2], 1, Extras()), strict=True)
-    )
+    assert all(np.array_equal(a.inputs, b.inputs) for a, b in zip(course, lessons([], [], [2], 1, None), strict=True))
 
 
 def test_it_learns_when_a_gesture_is_held_in_a_sitting_that_it_has_not_seen(course, weights):
@@ -38,11 +39,24 @@ def test_it_learns_when_a_gesture_is_held_in_a_sitting_that_it_has_not_seen(cour
     assert np.median(odds[wanted.held > 0]) > np.percentile(odds[wanted.costs[:, :, HELD] > 0], 95)
 
 
-def test_a_second_course_has_long_holds_and_goes_on_from_the_first(course, weights):
-    finishing = lessons([], [], [2], 1, Extras(long_holds=0.3, gentle_holds=0.3, runs=0.3))
-    assert max(mark.end - mark.onset for each in finishing for mark in each.marks if mark.gesture >= 0) > 10
-    inputs, unchanged = course[0].inputs[:300], train(finishing, steps=0, seed=0, known=weights)
-    np.testing.assert_allclose(outputs_of(unchanged, inputs), outputs_of(weights, inputs), atol=2e-3)
+def test_with_a_network_following_learns_the_gestures_in_a_lesson(course):
+    def least_unseen(made):
+        return min(each.inputs[-1, :, NAMES.index("unseen")].mean() for each in made)
+
+    assert least_unseen(lessons([], [], [2], 1, pretrained())) < 0.7 < least_unseen(course)
+
+
+def test_a_lesson_that_is_under_way_is_finished_in_the_next_term(course):
+    old, new = map(targets, course[:2])
+    reading = Course(np.random.default_rng(0))
+    reading.begin_term([old])
+    reading.draw()
+    reading.begin_term([new])
+    assert all(mark.lesson is old for mark in reading.draw())
+    for _ in range(400):
+        for mark in reading.draw():
+            mark.first = mark.span.stop
+    assert all(mark.lesson is new for mark in reading.draw())
 
 
 @pytest.mark.parametrize("n_gestures", [1, 9])

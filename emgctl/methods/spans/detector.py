@@ -132,8 +132,7 @@ class SpanDetector:
         if follower:
             if follower.ignored_at == t:
                 self._misses.excuse(t)
-            if follower.belief.labels is not None and follower.belief is not reader.belief:
-                reader.adapt(follower.belief)
+            reader.follow(follower.belief)
             events += self._report.update(t, follower, ignored=bool(self._misses.advice))
         claimed = locking.claims(t, decider)
         return Step(events, toggle, claimed) if events or toggle or claimed else _NOTHING

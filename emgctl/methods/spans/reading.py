@@ -44,6 +44,11 @@ class Reader:
         """Each gesture's confidence, and what `Inputs.step` gives."""
         return self._namer.step(moment, self._inputs.classified), *self._inputs.step(moment)
 
+    def follow(self, belief: Belief) -> None:
+        """Adapt to it, if it is news."""
+        if belief.labels is not None and belief is not self.belief:
+            self.adapt(belief)
+
     def adapt(self, belief: Belief) -> None:
         """Start again from the calibration, and move it to where the gestures are believed to be."""
         model, sharpness, doubt = self._calibrated, self._sharpness, 0.0
