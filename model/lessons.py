@@ -27,10 +27,10 @@ from model.sittings import Calibrated, Later, Mark, Work, calibrate, is_double
 from model.wearers import MYO, Wearer, simulated
 
 SHARES = {"commands": 0.3, "crowd": 0.2, "kanoga": 0.05, "holds": 0.16, "shapes": 0.04, "fingers": 0.03}
-SHARES |= {"cuff": 0.02, "month": 0.025, "turned": 0.015, "simulated": 0.07, "stranger": 0.09}
+SHARES |= {"cuff": 0.02, "month": 0.025, "turned": 0.015, "simulated": 0.07, "stranger": 0.115}
 # Short sittings show how a wearing begins, and long ones how it is once following has settled.
 _LENGTHS = {960: 0.35, 1920: 0.4, 3840: 0.25}  # hops, and their shares
-_SIMULATED_STRANGERS = 0.12
+_SIMULATED_STRANGERS = 0.3
 _SITTINGS_A_CALIBRATION = 4
 _FROZEN, _WITH_A_LOCK = 0.15, 0.4  # of sittings
 

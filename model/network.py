@@ -14,7 +14,7 @@ from model.targets import STRETCH_HOPS, WINDOW_HOPS
 Weights = dict[str, Any]
 
 N_EMBEDDED, N_STATE, N_MIXED = 48, 56, 40
-_HELD_WORTH, _DROP_WORTH = 0.02, 0.1  # of each hop, and of the worst hop of a stretch
+_HELD_WORTH, _DROP_WORTH = 0.02, 0.25  # of each hop, and of the worst hop of a stretch
 
 
 class Batch(NamedTuple):

@@ -24,7 +24,7 @@ _T = TypeVar("_T")
 _USUAL = ("flexion", "extension", "close", "open")
 _LONGEST_BRIEF_S = 1.4
 # The shares of what is rare in the recordings, and has to be made up.
-_LONG_HOLDS = 0.01  # of all tries. With none, whatever lasts half a minute is taken for work, and let go.
+_LONG_HOLDS = 0.02  # of all tries. With none, whatever lasts half a minute is taken for work, and let go.
 _GENTLE_HOLDS = 0.06  # of holds. A player tilts a stick by holding lightly.
 _RUNS = 0.04  # of spells of gestures
 _LONG_WORK = 0.2  # of spells of work. It takes a minute of work to lead following astray.

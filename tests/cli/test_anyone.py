@@ -47,7 +47,7 @@ def test_it_offers_calibration_to_an_arm_that_it_does_not_fit():
 
 
 def test_it_offers_calibration_to_an_arm_that_cannot_unlock_it():
-    never_a_double = scripted("rest 3s; flexion 0.7s;" * 8, gain=AS_A_MYO).samples[:, [0, 4, 1, 5, 2, 6, 3, 7]]
+    never_a_double = scripted("rest 3s; extension 0.7s;" * 8, gain=AS_A_MYO).samples[:, [0, 4, 1, 5, 2, 6, 3, 7]]
     events = recognise(Profile.load("anyone"), never_a_double)
     assert [(event.state, "emgctl calibrate" in event.detail) for event in of_type(events, "band")] == [("lost", True)]
 

@@ -13,7 +13,7 @@ _SMOOTHING_S = 0.12
 
 # Bars on the network's log odds. benchmarks/accuracy/bars.py shows what each trades.
 START_BAR = 0.0
-END_BAR = -3.0  # A hold that is let go too soon fires again.
+END_BAR = -2.0  # A hold that is let go too soon fires again.
 YIELD_BAR = -2.0  # A held gesture gives way to another only below this.
 _STRICTEST, _MOST_EAGER = 3.0, -2.5  # what the ends of the sensitivity dial add to the first
 _END_S = 0.05

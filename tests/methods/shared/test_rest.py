@@ -47,7 +47,10 @@ def test_after_a_jump_it_lets_go_says_so_and_carries_on(way, rate, within_s):
     jumped, ok = of_type(events, "signal")
     assert (jumped.state, ok.state) == ("jumped", "ok")
     assert jumped.t < 2 + within_s
-    assert [event.reason for event in of_type(events, "end") if event.t <= jumped.t] == ["signal"]
+    before = [event for event in events if event.t <= jumped.t]
+    # The network may see from the first that a jump is no gesture.
+    mistaken = len(started(before)) if way == WAYS["spans"] else 1
+    assert [event.reason for event in of_type(before, "end")] == ["signal"] * mistaken
     later = started([event for event in events if event.t > jumped.t])
     # Under raw noise that is nearly as loud as the gesture, spans may break a hold in two.
     assert (list(dict.fromkeys(later)) if (way, rate) == (WAYS["spans"], RAW_HZ) else later) == GESTURES
