@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
@@ -15,13 +14,14 @@ from emgctl.app.plain import NO_PROFILE, PlainChannels, checked_for_no_profile
 from emgctl.app.remote import Remote, naming_the_holder
 from emgctl.app.runtime import Runtime
 from emgctl.app.settings import RunSettings, lock_in_force, source_request, tuning_in_force
+from emgctl.app.succession import OUTDATED, Succession
 from emgctl.bus import Bus
 from emgctl.errors import EmgctlError
 from emgctl.events import FREE
 from emgctl.mapping.loader import load_mapping
 from emgctl.mapping.model import Teach
 from emgctl.mapping.review import surprises
-from emgctl.recognition.recognizer import Recognizer, can_succeed, next_decision_t, take_over, wearing_of
+from emgctl.recognition.recognizer import Recognizer, next_decision_t, wearing_of
 from emgctl.signal.pointing import can_point, cannot_point
 from emgctl.sources.registry import BUILT_IN, NOT_DEVICES, open_source
 from emgctl.storage.home import remember, source_to_keep, usual_source
@@ -43,7 +43,6 @@ if TYPE_CHECKING:
     from emgctl.storage.profile import Profile
 
 _RETRY_S = 1.0
-_TAKE_OVER_S = 3.0  # how long an offer waits to hear that no gesture is held
 
 
 class StoppedWaitingError(Exception):
@@ -135,10 +134,9 @@ class Engine:
         self._exits = ExitStack()
         self._remote = Remote(self._about, self.stop, self._offered)
         self._teacher: Teacher | None = None
-        self._successor: tuple[Profile, Recognizer, threading.Event] | None = None
-        self._offering = threading.Lock()
         self._controls = None if mapping is None else self._controls_for(mapping)
         self.lock = lock_in_force(profile, self.mapping)  # A reload does not change it.
+        self._succession = Succession(profile, self.lock)
         self._runtime = self._runtime_on(opened) if opened else None
 
     @property
@@ -252,17 +250,9 @@ class Engine:
 
         Returns "taken", "waiting" while a gesture is held or the run has yet to begin, or "outdated".
         """
-        with self._offering:
-            coming, _, taken = self._successor or (self.profile, None, None)
-            if not profile and coming.path:
-                profile = type(coming).load(coming.path)
-                profile = None if profile.revision.packed == coming.revision.packed else profile
-            if profile and not can_succeed(profile, coming):
-                self._observer.outdated()
-                return "outdated"
-            if profile:
-                self._successor = profile, Recognizer(profile, lock=self.lock), (taken := threading.Event())
-        return "waiting" if taken and not taken.wait(_TAKE_OVER_S) else "taken"
+        if (answer := self._succession.offer(profile)) == OUTDATED:
+            self._observer.outdated()
+        return answer
 
     def withhold(self, actions: frozenset[str]) -> None:
         """Report these actions, and do not send them. Call it on the engine's thread."""
@@ -299,17 +289,11 @@ class Engine:
             return self.take_up()
         except (EmgctlError, OSError) as error:
             self._observer.problem(f"{error}\nThe run goes on with the profile as it was.")
-            return "outdated"
+            return OUTDATED
 
-    def _take_over(self) -> None:
-        if self._offering.acquire(blocking=False):  # A newer one may be on its way.
-            try:
-                if self._successor and take_over(self.recognizer, self._successor[1]):
-                    (self.profile, _, taken), self._successor = self._successor, None
-                    self._observer.relearnt(self.profile)
-                    taken.set()
-            finally:
-                self._offering.release()
+    def _relearnt(self, profile: Profile) -> None:
+        self.profile = profile
+        self._observer.relearnt(profile)
 
     def _plugins(self) -> Bus:
         self._bus = self._bus or Bus.discover(self._observer.problem)
@@ -409,8 +393,8 @@ class Engine:
     def _on_block(self, samples: Samples) -> None:
         if self._history:
             self._history.block(samples)
-        if self._successor:
-            self._take_over()
+        if self._recognizer:
+            self._succession.settle(self._recognizer, self._relearnt)
         self._observer.block(samples)
         self._observer.after_block(self)
 

@@ -53,7 +53,7 @@ def test_a_mistake_that_passed_for_a_turned_band_is_taken_back_from_the_belief_t
 
 
 def test_a_held_key_outlasts_a_takeover_and_comes_up_when_the_gesture_ends(tmp_path, monkeypatch):
-    monkeypatch.setattr("emgctl.app.engine._TAKE_OVER_S", 0.2)
+    monkeypatch.setattr("emgctl.app.succession._TAKE_OVER_S", 0.2)
     mapping = write_mapping(tmp_path, "bindings: {while close: {key: w}}")
     with live(profile := mistaking(), mapping, dry_run=True) as run:
         run.do(f"rest 2s; {MISTAKE}; rest 3s")
