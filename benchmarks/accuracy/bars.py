@@ -1,6 +1,7 @@
 """What each bar on the network's outputs trades, for the tuned people: `python -m benchmarks.accuracy.bars ../data`.
 
 A bar of 0 is where the training's own costs put it. Run this after `make model`, to see whether the others still fit.
+It also tries the least effort on an envelope that the network gets to see.
 """
 
 import argparse
@@ -11,11 +12,11 @@ from types import ModuleType
 from typing import NamedTuple
 from unittest.mock import patch
 
-from emgctl.methods.shared import decisions
+from emgctl.methods.shared import conditioning, decisions
 from emgctl.methods.shared.intent import judge
-from model.repositories import DISCO, READINGS, Person, Repository
+from model.repositories import DISCO, READINGS, UNIBO, Person, Repository
 
-from . import armband
+from . import armband, sensors
 from .scoring import Figures
 from .systems import Emgctl, System
 
@@ -24,6 +25,7 @@ class Trial(NamedTuple):
     module: ModuleType
     measure: Callable[[System, Person], Figures]
     repository: Repository
+    step: float = 1.0
 
 
 TRIALS = {
@@ -34,6 +36,7 @@ TRIALS = {
     "DOUBLED_BAR": Trial(judge, armband.lock, DISCO),
     "DELIBERATE_BAR": Trial(judge, armband.next_day, DISCO),
     "TRUST_LIFT": Trial(judge, armband.next_day, DISCO),
+    "LEAST_OF_ENVELOPE": Trial(conditioning, sensors.board, UNIBO, 0.05),
 }
 
 
@@ -44,13 +47,13 @@ def main() -> None:
     parser.add_argument("--people", type=int, help="only the first so many")
     args = parser.parse_args()
     for name in args.bars:
-        module, measure, repository = TRIALS[name]
+        module, measure, repository, step = TRIALS[name]
         people = [person for person in repository.people(args.folder) if person.tuned_on][: args.people]
-        values, columns = [getattr(module, name) + step for step in (-1, 0, 1)], []
+        values, columns = [getattr(module, name) + n * step for n in (-1, 0, 1)], []
         for value in values:
             with patch.object(module, name, value):
                 columns.append([measure(Emgctl(), person) for person in people])
-        print(f"\n{name:<50}", *(f"{value:7.1f}" for value in values))
+        print(f"\n{name:<50}", *(f"{value:7.3g}" for value in values))
         for figure in columns[0][0]:
             print(f"  {figure:<48}", *(f"{fmean(each[figure] for each in column):7.1f}" for column in columns))
 

@@ -19,7 +19,8 @@ BAND_HZ = (20.0, 450.0)
 NOTCH_WIDTH_HZ = 3.0
 N_HARMONICS = 7
 # Of a channel's full level. Many envelope sensors give nothing for a faint effort, and a little more the next day.
-_LEAST_OF_ENVELOPE = 0.15
+# benchmarks/accuracy/bars.py shows what it trades.
+LEAST_OF_ENVELOPE = 0.15
 
 
 def find_conditioning(recordings: Sequence[Recording]) -> Conditioning:
@@ -133,6 +134,6 @@ def _baseline_drift(recording: Recording) -> Array:
 def find_floor(power: Array, idle: NDArray[np.bool_], *, envelope: bool) -> Array:
     """The level below which differences mean nothing. It is the same on all channels unless one is much quieter."""
     resting = np.sqrt(np.median(power[idle], axis=0))
-    least = (_LEAST_OF_ENVELOPE if envelope else 0.002) * np.sqrt(np.percentile(power, 99, axis=0))
+    least = (LEAST_OF_ENVELOPE if envelope else 0.002) * np.sqrt(np.percentile(power, 99, axis=0))
     floor: Array = np.maximum(FLOOR_SHARE * np.minimum(np.median(resting), 2 * resting), least)
     return np.where(floor > 0, floor, floor.max() or np.sqrt(power.max()) * 0.04)
