@@ -178,9 +178,10 @@ class Controls:
     def _change_if_asked(self) -> None:
         if self._asked_for and not self._awaited:
             self._reloading, self._asked_for = self._reload(self._asked_for), None
-            while (awaited := next(self._reloading, None)) and not self._paced:
-                awaited.wait()  # The rest of a replay would be over before the plugin had started.
-            self._awaited = awaited
+            self._awaited = next(self._reloading, None)
+            while self._awaited and not self._paced:
+                self._awaited.wait()  # The rest of a replay would be over before the plugin had started.
+                self._awaited = next(self._reloading, None)
 
     def _reload(self, path: Path) -> Iterator[threading.Event]:
         try:

@@ -127,3 +127,14 @@ def test_a_plugin_that_refuses_its_new_settings_gets_the_old_ones_back(editing):
     assert "no such app" in editing.told[0]
     editing.until(lambda: editing.controls.handle(Event(1, "start", "a")) or editing.desk.log.count("down w") > 1)
     assert editing.desk.log[2:8] == ["up w", "stop", "start absent", "stop", "start impress", "down w"]
+
+
+def test_a_replay_keeps_its_plugin_if_that_refuses_the_next_mapping(tmp_path):
+    (tmp_path / "other.yaml").write_text("{plugins: {desk: {app: absent}}, bindings: {a: next}}")
+    path = write_mapping(tmp_path, "bindings: {a: {key: w}, b: {mapping: other.yaml}}")
+    desk, told = Fussy(), []
+    with Controls(path, bus_of(desk=desk), paced=False, on_action=lambda _: None, on_problem=told.append) as controls:
+        for event in events_of("at 0 ms start b; at 0 ms end b; at 0 ms start a"):
+            controls.handle(event)
+    assert "runs on as it was" in told[0]
+    assert desk.log[1:-1] == ["stop", "start absent", "stop", "start impress", "tap w"]
