@@ -14,7 +14,9 @@ from typing import Any
 import yaml
 
 from emgctl.errors import EmgctlError
+from emgctl.mapping.model import TEACH
 from emgctl.mapping.triggers import with_gesture_renamed
+from emgctl.storage.lessons import NOTHING
 
 Data = Any  # a text, or a list or a table of Data; None is written as nothing at all
 
@@ -186,6 +188,9 @@ def rename_gesture(text: str, old: str, new: str) -> str:
         triggers += [entry.value for key, entry in parts("lock").items() if key in ("gesture", "otherwise")]
         triggers += [top["lock"]] if "lock" in top else []
         changes |= {node.meant: with_gesture_renamed(node.meant.text, old, new) for node in triggers}
+        pairs = (pair for entry in bindings for node in entry.value.meant.walk() for pair in node.pairs)
+        taught = [value.meant for key, value in pairs if key.text == TEACH and value.meant.text != NOTHING]
+        changes |= {node: new for node in taught if node.text == old}
     for node, words in sorted(changes.items(), key=lambda change: -change[0].start):
         if words != node.text:
             text = text[: node.start] + f"&{node.anchor} " * bool(node.anchor) + _written(words) + text[node.end :]

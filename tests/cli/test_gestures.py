@@ -96,8 +96,12 @@ def test_mistakes_are_named_at_once_and_change_nothing(words, said, capsys):
         ),
         ("layers:\n  p: &p\n    'hold \"a\" 1s': x\n  q: *p", "layers:\n  p: &p\n    hold N 1s: x\n  q: *p"),
         ("bindings: {b: {do: a, without: a}}", "bindings: {b: {do: a, without: N}}"),
+        (
+            "bindings: {b: {teach: a}, c: [key: a, teach: &t a], d: {teach: *t}}",
+            "bindings: {b: {teach: N}, c: [key: a, teach: &t N], d: {teach: *t}}",
+        ),
         ("roles: {go: [a, b]}\nbindings: {go: x}", "roles: {go: [N, b]}\nbindings: {go: x}"),
-        ("roles: {a: b}\nbindings: {a: x}", "roles: {a: [N, b]}\nbindings: {a: x}"),
+        ("roles: {a: b}\nbindings: {a: {teach: a}}", "roles: {a: [N, b]}\nbindings: {a: {teach: a}}"),
     ],
 )
 def test_only_the_gesture_is_renamed_in_a_mapping(old, new):
