@@ -38,7 +38,7 @@ class KeyboardArm:
         """Give a key to each gesture and value of the mapping. Returns the instructions."""
         bindings = mapping.bindings
         triggers = [binding.trigger for binding in bindings if binding.trigger.kind != "follow"]
-        gestures = dict.fromkeys(name for trigger in triggers for name in (trigger.name, trigger.second) if name)
+        gestures = dict.fromkeys(name for trigger in triggers for name in trigger.moves)
         ranges = {
             binding.trigger.name: step.shape.range or (0.0, 1.0)
             for binding in bindings

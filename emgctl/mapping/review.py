@@ -7,7 +7,7 @@ from emgctl.errors import listed, printable
 from emgctl.mapping.model import Binding, Command, GoToLayer, GoToMapping, Layer, Lock, Mapping, Step, Toggle, steps_in
 from emgctl.options import LockRule
 
-_DOUBLE_LOCK_WAIT_S = 0.7
+_DOUBLE_LOCK_WAIT_S = 0.55  # the detectors' LONGEST_GAP_S, without the cost of importing them
 
 
 class Remark(NamedTuple):
@@ -67,10 +67,7 @@ def _purpose(step: Step) -> str:
 
 
 def _gestures(binding: Binding) -> list[str]:
-    trigger = binding.trigger
-    if trigger.kind == "triple":
-        return [trigger.name] * 3
-    return [] if trigger.kind == "follow" else [name for name in (trigger.name, trigger.second) if name]
+    return [] if binding.trigger.kind == "follow" else binding.trigger.moves
 
 
 def taken_by_lock(binding: Binding, lock: LockRule) -> str | None:

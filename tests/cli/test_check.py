@@ -1,6 +1,7 @@
 import pytest
 
 from emgctl.cli import main
+from emgctl.methods.shared.locking import LONGEST_GAP_S
 from support.arm import trained
 from support.mappings import write_mapping
 
@@ -15,7 +16,7 @@ def test_a_mistake_goes_to_stderr(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("mapping", "words"),
     [
-        ("{lock: double a, bindings: {a: {key: x}, b: {key: x}}}", "about 0.7 s after the first ends"),
+        ("{lock: double a, bindings: {a: {key: x}, b: {key: x}}}", f"about {LONGEST_GAP_S} s after the first ends"),
         ("{lock: double a, bindings: {double a: {key: x}}}", '"double a" can never fire'),
         ("{lock: a, bindings: {b then a: {key: x}}}", '"b then a" can never fire'),
         ("bindings: {a: {key: x}, hold a: {key: y}}", '"a" is delayed: it waits until the gesture ends'),
