@@ -53,7 +53,7 @@ def mapping_schema(catalogue: Catalogue) -> Schema:
         "thresholds": (_any(_SHARE, _table_of(_SHARE)), "The confidence needed, by all gestures or by each."),
         "min_hold": (_TIME, "Gestures shorter than this are ignored."),
         "off_level": (_SHARE, "The share of the usual effort below which a switch lets go."),
-        "frozen": ({"type": "boolean"}, "Stay as calibrated, and do not follow how the band is worn today."),
+        "frozen": (_TRUTH, "Stay as calibrated, and do not follow how the band is worn today."),
         "effort": ({"enum": ["plain", "steady"]}, "With steady, an axis stands still while an effort is held."),
         "sequence_gap": (_TIME, "The longest pause between the two gestures of a sequence."),
     }

@@ -36,7 +36,7 @@ def test_the_ready_mappings_are_valid(validator, name):
 def test_the_manual_and_odd_spellings_suit_both_the_schema_and_the_loader(validator, catalogue, tmp_path):
     examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/mappings.md").read_text(encoding="utf-8"), re.S)
     odd = "bindings: {a: [key: 1, text: no, click, {click: , count: 2}, {key: , keys: x}, wait: 2, program: ls]}"
-    for text in [*examples, odd]:
+    for text in [*examples, odd, "{bindings: {}, frozen: 'yes'}"]:
         validator.validate(yaml.safe_load(text))
         load_mapping(write_mapping(tmp_path, text), catalogue)
 
