@@ -69,7 +69,7 @@ class Observer:
         """Something is wrong, and the run goes on."""
 
     def reloaded(self, mapping: Mapping) -> None:
-        """The mapping's file was saved, and this is now in force."""
+        """This is now in force, because the mapping's file was saved or the run has changed to another."""
 
     def corrected(self, engine: Engine, find: Callable[[], Lesson]) -> None:
         """The user has said what a movement was, by the hotkey or an action. `find` waits for its entry."""

@@ -1,4 +1,4 @@
-"""What a run shows: a live panel on a terminal, plain lines elsewhere, or JSON Lines."""
+"""What a run shows: plain lines, or JSON Lines. The live panel for a terminal builds on them."""
 
 from __future__ import annotations
 
