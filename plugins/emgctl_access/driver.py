@@ -27,8 +27,8 @@ class Driver:
         self._locked_note = Panel("Locked", footer=f"To unlock: {unlock_by}" if unlock_by else "")
         self._jobs: SimpleQueue[tuple[float, Callable[[Session], object]] | None] = SimpleQueue()
         self._taken_at: dict[str, float] = {}  # of the newest start and end
-        self._signal_is_bad = False
-        self.do(lambda session: session.give_up(self._locked_note if unlock_by else _WELCOME))
+        self._signal_is_bad, self._is_locked = False, bool(unlock_by)
+        self._begin_afresh()
         self._thread = threading.Thread(target=self._run, name="access", daemon=True)
         self._thread.start()
 
@@ -48,16 +48,20 @@ class Driver:
             self._taken_at = {event.type: event.taken_at}
         if event.type == "signal":
             self._signal_is_bad = event.state != "ok"
-        if event.type == "unlock":
-            self.do(lambda session: session.give_up(_WELCOME))
-        elif event.type in ("lock", "signal"):
-            self.do(lambda session: session.give_up(self._locked_note))
+        elif event.type in ("lock", "unlock"):
+            self._is_locked = event.type == "lock"
+        if event.type in ("lock", "unlock", "signal"):
+            self._begin_afresh()
         elif event.type == "end" and event.reason:  # It was cut short, and must not choose.
             self.do(Session.give_up)
 
     def stop(self) -> None:
         self._jobs.put(None)
         self._thread.join(_STOP_S)
+
+    def _begin_afresh(self) -> None:
+        note = self._locked_note if self._is_locked else _WELCOME
+        self.do(lambda session: session.give_up(note))
 
     def _time_of(self, kind: str) -> float:
         """The sample's own time, where it is known: a band sends its samples in lumps, and a computer is often busy."""

@@ -1,6 +1,7 @@
 """The access plugin's session in simulated time, worked by the benchmark's user."""
 
 from statistics import fmean
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +9,8 @@ from benchmarks.pointing.__main__ import anywhere
 from benchmarks.pointing.lines import PaperDesk, Sitting
 from benchmarks.pointing.rivals import clocks, grid
 from benchmarks.pointing.user import Press, User, lands
+from emgctl import Event
+from emgctl_access.driver import Driver
 from emgctl_access.pace import Pace
 from emgctl_overlay.scene import Scene, Screen
 
@@ -209,6 +212,24 @@ def test_a_second_gesture_turns_round_a_slow_line_that_has_gone_past(user):
     place = user.session.scene.lines[0].place(user.now)
     user.session.next()
     assert user.session.scene.lines[0].place(user.now + 0.5) == pytest.approx(place - 32)
+
+
+@pytest.mark.parametrize(
+    ("unlock_by", "before", "title"),
+    [
+        ("double flexion", [], "Locked"),
+        ("double flexion", ["unlock"], "Press to point"),
+        ("", [], "Press to point"),
+        ("", ["lock"], "Locked"),
+    ],
+)
+def test_after_a_jump_of_the_signal_it_says_locked_only_if_it_is(user, unlock_by, before, title):
+    shown = []
+    driver = Driver(user.session, SimpleNamespace(show=shown.append), unlock_by, lambda: None)
+    for event in [*(Event(0, kind) for kind in before), *(Event(1, "signal", state=s) for s in ("jumped", "ok"))]:
+        driver.hear(event)
+    driver.stop()
+    assert [scene.panel.title for scene in shown if scene.panel][-1] == title
 
 
 def test_the_pace_is_kept_until_the_mappings_speed_changes(tmp_path):
