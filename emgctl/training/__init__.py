@@ -1,1 +1,1 @@
-"""From labelled recordings to a profile."""
+"""Making a profile from labelled recordings, and changing it: syncing, correcting and editing its gestures."""

@@ -20,14 +20,19 @@ from emgctl.training.preparing import apart, check_alike, find_gestures, is_dead
 def add(profile: Profile, recordings: Sequence[Recording]) -> Profile:
     """The profile refitted with these labelled recordings too. They may bring new gestures."""
     old, new = stored_recordings(profile), [conformed(profile, recording) for recording in recordings]
-    if profile.method == SWITCH_METHOD and len(find_gestures([*old, *new])) > 1:
-        profile = replace(profile, method=USUAL_METHOD, recipe={}, preset=None)
+    if len(find_gestures([*old, *new])) > 1:
+        profile = for_several_gestures(profile)
     calibrations = profile.calibrations
     if profile.stream.emg:
         alignment = find_alignment(profile, old, new)
         if alignment and alignment.fits:
             calibrations = realigned(calibrations, alignment)
     return fitted(replace(profile, calibrations=(*calibrations, *map(Calibration.of, new))), [*old, *new])
+
+
+def for_several_gestures(profile: Profile) -> Profile:
+    """A switch has only one gesture, so it is to be refitted with the usual method."""
+    return replace(profile, method=USUAL_METHOD, recipe={}, preset=None) if profile.method == SWITCH_METHOD else profile
 
 
 def stored_recordings(profile: Profile) -> list[Recording]:

@@ -7,17 +7,16 @@ from typing import Any, TypeVar
 
 from emgctl.errors import EmgctlError, did_you_mean, listed
 from emgctl.events import FREE
-from emgctl.methods.registry import SWITCH_METHOD, USUAL_METHOD
 from emgctl.options import LockRule, Tuning
 from emgctl.recognition.recognizer import Recognizer
 from emgctl.storage.profile import Calibration, Profile
 from emgctl.storage.recording import Recording
-from emgctl.training.adding import conformed, find_alignment, realigned, stored_recordings
+from emgctl.training.adding import conformed, find_alignment, for_several_gestures, realigned, stored_recordings
 from emgctl.training.fit import fitted
 from emgctl.training.placement import as_worn_now
 from emgctl.training.preparing import without_gaps
 from emgctl.training.presets import check_gesture_name
-from emgctl.training.sync import has_loose_sensors, sync_gestures
+from emgctl.training.sync import has_loose_sensors, reads_muscles, sync_gestures
 from emgctl.training.trials import cut_into_folds, without
 
 T = TypeVar("T")
@@ -46,7 +45,7 @@ def check_new(profile: Profile, name: str) -> None:
 
 def landmarks(profile: Profile, gesture: str) -> list[str]:
     """The other gestures to ask for once with this one, since they show how the sensors sit today."""
-    if not _reads_muscles(profile):
+    if not reads_muscles(profile):
         return []
     others = [name for name in dict.fromkeys([*sync_gestures(profile), *profile.gestures]) if name != gesture]
     return others if has_loose_sensors(profile) else others[:_MOST_LANDMARKS]
@@ -55,9 +54,7 @@ def landmarks(profile: Profile, gesture: str) -> list[str]:
 def added(profile: Profile, gesture: str, recording: Recording) -> Profile:
     """`recording` has cues of the new gesture, and one of each of its `landmarks`."""
     check_new(profile, gesture)
-    if profile.method == SWITCH_METHOD:
-        profile = replace(profile, method=USUAL_METHOD, recipe={}, preset=None)
-    return _learnt(profile, stored_recordings(profile), gesture, recording)
+    return _learnt(for_several_gestures(profile), stored_recordings(profile), gesture, recording)
 
 
 def redone(profile: Profile, gesture: str, recording: Recording) -> Profile:
@@ -124,7 +121,7 @@ def lookalike(profile: Profile, gesture: str) -> str | None:
 
 def _learnt(profile: Profile, old: Sequence[Recording], gesture: str, recording: Recording) -> Profile:
     new, calibrations, overrules = conformed(profile, recording), profile.calibrations, False
-    if _reads_muscles(profile) and any(each.cues() for each in old):
+    if reads_muscles(profile) and any(each.cues() for each in old):
         loose = has_loose_sensors(profile)
         if alignment := find_alignment(profile, old, [new], loose=loose):
             if not (alignment.fits or loose):
@@ -163,10 +160,6 @@ def _unsilenced(profile: Profile, recordings: Sequence[Recording], gesture: str)
     plain, worn = fitted_without(nothings, report=False), as_worn_now(list(map(without_gaps, recordings)), profile)
     gone = [n for n in nothings if fires(plain, worn[n])]
     return fitted_without(gone, report=True) if gone else whole
-
-
-def _reads_muscles(profile: Profile) -> bool:
-    return not set(profile.model.columns).isdisjoint(profile.stream.emg)
 
 
 def _forgotten(profile: Profile, gesture: str) -> tuple[Profile, list[Recording]]:

@@ -40,6 +40,10 @@ def sync_gestures(profile: Profile, *, loose: bool = False) -> tuple[str, ...]:
     return max(pairs, key=lambda pair: (patterns[pair[0]] - patterns[pair[1]]).var(), default=tuple(known))
 
 
+def reads_muscles(profile: Profile) -> bool:
+    return not set(profile.model.columns).isdisjoint(profile.stream.emg)
+
+
 def has_loose_sensors(profile: Profile) -> bool:
     """A guess: an armband is a ring of raw channels."""
     emg = _muscle_columns(profile)
@@ -84,7 +88,7 @@ def sync(profile: Profile, recording: Recording, *, loose: bool = False) -> Sync
 
 
 def _muscle_columns(profile: Profile) -> list[int]:
-    if not set(profile.model.columns) & set(profile.stream.emg):
+    if not reads_muscles(profile):
         raise EmgctlError(
             "this profile cannot be realigned",
             cause="it uses motion alone, and sync works from muscle channels.",
