@@ -1,6 +1,6 @@
 """`windows`: a filter, features of a sliding window, and a classifier, all named in a recipe.
 
-The classifier chooses between two methods, `votes` and `clusters`. This folder has what they share.
+The classifier chooses between two ways, `votes` and `clusters`. This folder has what they share.
 """
 
 from collections.abc import Collection, Mapping, Sequence

@@ -10,19 +10,19 @@ from emgctl.options import Tuning
 _HASTE = 1.5  # At the highest sensitivity, a start needs this many times less.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Timing:
     """How much evidence each decision needs, in seconds at an evidence of 1."""
 
-    start_s: float = 0.106
-    switch_s: float = 0.24  # more, to take over from a held gesture
+    start_s: float
+    switch_s: float  # more, to take over from a held gesture
     # Letting go is a movement too, often the mirror of the gesture, so a start soon after an end needs more.
     release_window_s: float = 0.6
-    release_s: float = 0.3
-    repeat_s: float = 0.075  # more, within that window, for the same gesture again
+    release_s: float
+    repeat_s: float  # more, within that window, for the same gesture again
     long_hold_s: float = 2.0  # After a hold this long, the way back is slow too, and the window covers all of it.
     end_s: float = 0.175
-    end_below: float = 0.083
+    end_below: float  # the confidence under which a held gesture is fading
 
 
 class Gatherer(Holder):

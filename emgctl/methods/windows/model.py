@@ -39,7 +39,7 @@ class WindowModel:
     recipe: Recipe
     rate: float
     hop: int
-    classifier: Mapping[str, Array]  # its classes are rest, any free movement, and each gesture but the tap
+    classifier: Mapping[str, Array]  # the arrays of `Clusters` or of `Classifier`, as the recipe says
     unit: float
     tap_s: float  # a usual tap's length, or 0
     sos: Array

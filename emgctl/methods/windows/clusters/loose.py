@@ -53,18 +53,20 @@ class LooseWearing:
     def inherit(self, old: "LooseWearing") -> None:
         self._gains = old._gains
         if old.today:
-            self.today = self._moved() if self._gains.offsets.any() else self._model
+            self.today = self._moved()
 
     def step(self, t: float, point: Array, *, held: bool, background: float, locked: bool) -> None:
         levels = self._movements.step(t, point, held=held, wanted=background < _BUSY * self._size and not locked)
         if levels is not None:
             self._gains.observe(levels)
-            self.today = self._moved() if self._gains.offsets.any() else self._model
+            self.today = self._moved()
         self.model = self.today if self.today and background <= _STIRRING * self._size else self._model
 
     def _moved(self) -> WindowModel:
         """Rest and other movement take the gains too. Left behind, they would be taken for gestures."""
         model, usual, offsets = self._model, self._usual, self._gains.offsets
+        if not offsets.any():
+            return model
         clusters, floor = Clusters.of(model.classifier), self._rest - model.rest
         idle = np.log(floor + np.maximum(np.exp(usual.idle) - floor, 0) * np.exp(self._gains.gains))
         rest, free = np.split(idle @ clusters.projection, [len(clusters.rest_means)])

@@ -49,6 +49,7 @@ class Votes:
 
     def moments(self, points: Array, efforts: Efforts) -> Iterable[Moment]:
         confidences = np.zeros((len(points), len(self._sizes)))
+        # The classes are rest, any free movement, and each gesture but the tap.
         idle, by_gesture = np.hsplit(self._classifier.confidences(points), [-len(self._classified)])
         confidences[:, self._classified] = by_gesture
         sizes = (size(levels - self._model.rest) for levels in (efforts.now, efforts.recent))

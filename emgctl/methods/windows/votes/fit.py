@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from emgctl.events import FREE, REST
 from emgctl.methods.contract import Job
 from emgctl.methods.shared.activity import Labels, spread
-from emgctl.methods.windows.classifiers_fit import MOST_A_GESTURE, MOST_OF_GESTURES, MOST_OF_REST, fit_classifier
+from emgctl.methods.windows.classifiers_fit import MOST_A_GESTURE, MOST_OF_GESTURES, MOST_OF_REST, SEED, fit_classifier
 from emgctl.methods.windows.effort import size
 from emgctl.methods.windows.fit import Windowed
 from emgctl.methods.windows.model import WindowModel
@@ -14,7 +14,6 @@ from emgctl.methods.windows.recipe import Recipe
 from emgctl.methods.windows.votes.evidence import LEAST_EFFORT
 
 LEAST_WINDOWS = 5
-SEED = 0
 
 
 def fit(recipe: Recipe, job: Job) -> WindowModel:
