@@ -1,1 +1,1 @@
-"""From samples to events: classifiers, decisions, the lock and the Recognizer. No I/O, no clock."""
+"""From samples to events: matching channels to a profile, the gate and the Recognizer. No I/O, no clock."""

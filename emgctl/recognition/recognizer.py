@@ -137,7 +137,7 @@ class Recognizer:
         return [] if self._fault and not locked else self._gate.set_locked(self.time, locked, "manual")
 
     def retune(self, tuning: Tuning) -> None:
-        """Change the sensitivity, the thresholds or the minimum hold while running."""
+        """Change the tuning while running. What it leaves open goes back to the profile's."""
         self._tuning = self._checked(tuning)
         self._detector.retune(self._tuning)
 
