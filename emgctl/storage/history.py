@@ -30,7 +30,6 @@ MOST_DAYS = 30
 _PATIENCE_S = 10.0  # for another run that is writing
 _SAMPLE = np.dtype("<f4")
 _SET_UP = """
-PRAGMA auto_vacuum = FULL;
 PRAGMA secure_delete = ON;
 CREATE TABLE IF NOT EXISTS entries (
     id INTEGER PRIMARY KEY AUTOINCREMENT, profile TEXT, time REAL, facts TEXT, layout TEXT, samples BLOB
@@ -178,7 +177,9 @@ def _opened() -> Iterator[sqlite3.Connection]:
         if not path.exists():
             path.touch(0o600)
         with closing(sqlite3.connect(path, _PATIENCE_S)) as database:
-            database.executescript(_SET_UP if not path.stat().st_size else "PRAGMA secure_delete = ON")
+            if not path.stat().st_size:  # This writes to the file, so a file that is not empty may yet lack the table.
+                database.execute("PRAGMA auto_vacuum = FULL")
+            database.executescript(_SET_UP)
             with database:
                 yield database
 
