@@ -73,5 +73,9 @@ class _Logged:
             self._shown.write(text)
         return len(text)
 
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._shown.flush()
+
     def __getattr__(self, name: str) -> object:
         return getattr(self._shown, name)

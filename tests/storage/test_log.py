@@ -46,6 +46,16 @@ def test_with_no_streams_the_drones_messages_do_not_end_their_thread():
     assert without_streams(code) == 0
 
 
+def test_a_terminal_that_has_gone_costs_nothing():
+    code = (
+        "import os; unread, written = os.pipe(); os.close(unread); sys.stderr = open(written, 'w', 1)\n"
+        "from emgctl.storage.log import keep_log\n"
+        "keep_log(); print('still here', file=sys.stderr, flush=True)"
+    )
+    assert without_streams(code) == 0
+    assert "still here" in read_log()
+
+
 def test_why_the_window_did_not_open_is_both_shown_and_logged(monkeypatch):
     monkeypatch.delenv("QT_QPA_PLATFORM", raising=False)
     assert "there is no screen" in emgctl("gui", status=1).stderr
