@@ -102,6 +102,14 @@ def test_a_clock_may_pass_midnight_or_tick_once_a_second(read):
     assert read("".join(f"{stamp},{n * n % 17}\n" for n, stamp in enumerate(stamps))).rate == 100
 
 
+@pytest.mark.parametrize("day", [17, 18])  # The count of days wraps on the 19th.
+def test_a_clock_with_a_date_may_pass_any_midnight(read, day):
+    stamps = [f"2027-01-{day} 23:59:59.{n:02}" for n in range(100)]
+    stamps += [f"2027-01-{day + 1} 00:00:00.{n:02}" for n in range(100)]
+    found = read("".join(f"{stamp},{n * n % 17}\n" for n, stamp in enumerate(stamps)))
+    assert (found.rate, found.warnings) == (100, [])
+
+
 def test_motion_alone_is_named_as_ours(read):
     assert read("millis,aX,gZ\n" + rows("{ms},{a},{b}")).channels == ("acc_x", "gyro_z")
 

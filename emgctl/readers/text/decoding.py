@@ -30,6 +30,7 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 DAY_S = 86_400
+_DAYS = 1000  # Dates are counted round so many, which keeps the seconds small and so precise.
 
 
 def text_of(data: bytes, name: str) -> str:
@@ -111,8 +112,9 @@ def stamps_seconds(stamps: NDArray[Any]) -> NDArray[np.float64]:
     """A column of times of day as seconds, which run on past midnight."""
     known = {stamp: _stamp_seconds(stamp) for stamp in set(stamps)}
     seconds = np.array([known[stamp] for stamp in stamps])
-    midnights = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -0.9 * DAY_S)
-    return np.asarray(seconds + midnights * DAY_S, dtype=float)
+    days_back = -np.diff(seconds, prepend=seconds[0]) / DAY_S
+    days_owed = np.cumsum(np.where(days_back > _DAYS - 0.1, _DAYS, days_back > 0.9))
+    return np.asarray(seconds + days_owed * DAY_S, dtype=float)
 
 
 def _stamp_seconds(cell: str) -> float:
@@ -122,7 +124,7 @@ def _stamp_seconds(cell: str) -> float:
     year, month, day, hours, minutes, seconds, fraction, half = match.groups()
     hour = int(hours or 0) % 12 + 12 * (half in "pP") if half else int(hours or 0)
     try:  # Only with the year first is the order of day and month certain.
-        days = date(int(year), int(month), int(day)).toordinal() % 1000 if len(year or "") == 4 else 0
+        days = date(int(year), int(month), int(day)).toordinal() % _DAYS if len(year or "") == 4 else 0
     except ValueError:
         return math.nan
     return days * DAY_S + hour * 3600 + int(minutes) * 60 + int(seconds) + float(f"0.{fraction or 0}")
