@@ -1,1 +1,1 @@
-"""Streaming filters, features and signal health, on numpy alone."""
+"""Streaming filters, features and signal health, on numpy alone but for two wavelet features."""

@@ -68,7 +68,7 @@ class _Board:
         self.id = self._ids[self.name]
         if self.name.startswith("gforce") and sys.platform != "win32":
             cause = "BrainFlow has no driver for it on this system."
-            fix = "run emgctl on Windows, or send the signal from there by Lab Streaming Layer."
+            fix = "for a gForcePro+, use --source ble:gforce. Otherwise run emgctl on Windows."
             raise EmgctlError(f"the board {self.name} works only on Windows", cause=cause, fix=fix)
         options = _parse_options(self.name, parts)
         self.config: str = options.pop("config", "")

@@ -144,7 +144,7 @@ class FramedLink(Source):
                 raise EmgctlError(
                     f"cannot measure the sample rate on {name}",
                     cause="the samples stopped, or come with pauses of a second or more.",
-                    fix="have it send steadily, 50 times a second or more, or give --rate.",
+                    fix="have it send steadily, 20 times a second or more, or give --rate.",
                 )
             self._early = np.concatenate([self._early[-_MEASURING_ROWS:], self._receive(_POLL_S)])
         return rate
