@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from filelock import FileLock, Timeout
 
 from emgctl.errors import EmgctlError, import_extra
-from emgctl.storage.home import home
+from emgctl.storage.folder import home
 
 _CONNECT_S = 15.0
 _ANSWER_S = 5.0

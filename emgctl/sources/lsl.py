@@ -97,7 +97,7 @@ def _shortest_spelling(offer: _Offer, offers: list[_Offer]) -> str:
 
 class _Inlet(Source):
     def __init__(self, lsl: Any, offer: _Offer, rate: float | None) -> None:
-        self._lsl, self._name = lsl, offer.name
+        self._lsl = lsl
         if offer.info.channel_format() == lsl.cf_string:
             raise EmgctlError(f'the LSL stream "{offer.name}" carries text', fix="name the stream with the signal.")
         if not (rate := rate or offer.info.nominal_srate()):

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from emgctl.errors import EmgctlError, counted, listed
 from emgctl.storage.archive import read_profile
 from emgctl.storage.atomic import replacing
-from emgctl.storage.home import home
+from emgctl.storage.folder import home
 from emgctl.storage.kinds import PROFILE_SUFFIX
 from emgctl.storage.profile_data import ProfileData
 

@@ -21,7 +21,6 @@ _LONGEST_STEP_S = 0.2  # A clock with no unit is taken to be in the largest that
 
 class Timing(NamedTuple):
     rate: float | None
-    even: bool = False  # to within the rounding of the times
     jump: int | None = None  # the first row that comes after a pause, or out of order
 
 
@@ -63,7 +62,7 @@ def timing_of(seconds: Values) -> Timing:
         return Timing(None)
     rounding_s = float(np.abs(seconds - np.linspace(seconds[0], seconds[-1], len(seconds))).max())
     if rounding_s <= 1.01 * forward.min() and (len(forward) == len(steps) or typical <= 0.0011):
-        return Timing(_roundest(len(steps) / span, min(2 * rounding_s / span, 1e-3)), even=True)
+        return Timing(_roundest(len(steps) / span, min(2 * rounding_s / span, 1e-3)))  # Even, but for the rounding.
     ticks = steps / typical
     on_grid = len(forward) == len(steps) and np.abs(ticks - ticks.round()).max() < 0.01
     if on_grid and span < 1.15 * typical * len(steps):

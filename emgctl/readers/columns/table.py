@@ -54,7 +54,7 @@ def contents_of(table: Table, options: ReadOptions) -> Contents:
     board_rate = _brainflow(table, found)
     chosen = _asked(table, options.columns, found) if options.columns else _chosen(table, found)
     clock = _clock_for(table, found, chosen[0])
-    if _has_many_clocks(table, found):
+    if _has_many_clocks(found):
         chosen = _at_one_rate(table, found, chosen)
         _trim(table, clock)
     elif table.rates:
@@ -149,14 +149,14 @@ def _channel(table: Table, n: int, role: Role) -> str:
     return roles.motion_name(table.titles[n]) if role == "motion" else table.titles[n]
 
 
-def _has_many_clocks(table: Table, found: list[Role]) -> bool:
+def _has_many_clocks(found: list[Role]) -> bool:
     """Whether each signal comes after a clock of its own."""
     return found.count("clock") > 1 and found[0] == found[2 % len(found)] == "clock" != found[1] and len(found) > 3
 
 
 def _clock_for(table: Table, found: list[Role], signal: int) -> int | None:
     clocks = [n for n, role in enumerate(found) if role == "clock"]
-    if _has_many_clocks(table, found):
+    if _has_many_clocks(found):
         return max((n for n in clocks if n < signal), default=clocks[0])
     if len(clocks) < 2 or table.ours:
         return clocks[0] if clocks else None

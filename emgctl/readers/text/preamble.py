@@ -25,7 +25,7 @@ def without_other_sections(lines: list[str]) -> list[str]:
     starts = [n for n, line in enumerate(lines) if line[0].isalpha() and re.fullmatch(_VICON_SECTION, line)]
     for start, end in pairwise([*starts, len(lines)]):
         if lines[start].startswith("Devices"):
-            return lines[start:end] if not start else ["\n"] * start + lines[start:end]
+            return ["\n"] * start + lines[start:end]
     return lines
 
 
