@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from emgctl.events import Event
 from emgctl.gui.messages import BindingInfo, Fired, Message, Reading, State
-from emgctl.gui.words import capitalised, instruction, lock_instruction
+from emgctl.gui.words import capitalised, instruction, lock_instruction, sentence
 from emgctl.system.hotkeys import LOCK_KEY
 
 _FLICK_S = 0.25
@@ -123,10 +123,10 @@ class Status:
         """For the overlay, which shows the last action in the place of instructions that the user knows."""
         headline = self.headline
         if self.state.trial and not self.state.task:
-            return headline._replace(detail="this is taken back soon, unless you keep it in emgctl's window.")
+            return headline._replace(detail="This is taken back soon, unless you keep it in emgctl's window.")
         if headline.mark == "on" and not self.state.withheld:
-            return headline._replace(detail=self.news)
-        return headline._replace(detail="") if headline.mark in ("off", "") else headline
+            return headline._replace(detail=capitalised(self.news))  # An action's own paths and flags must stay.
+        return headline._replace(detail="" if headline.mark in ("off", "") else sentence(headline.detail))
 
     def _hold_of(self, gesture: str) -> Hold | None:
         holds = (each for each in self.bindings if each.trigger[:2] == ("hold", gesture))

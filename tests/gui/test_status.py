@@ -2,7 +2,7 @@ import pytest
 
 from emgctl.bus import Bus
 from emgctl.events import Event
-from emgctl.gui.messages import Fired, MappingInfo, Reading, State
+from emgctl.gui.messages import Fired, MappingInfo, ProfileInfo, Reading, State
 from emgctl.gui.status import Status
 from emgctl.mapping.loader import load_mapping
 from emgctl.options import LockRule
@@ -29,3 +29,13 @@ def test_the_overlay_follows_a_hold_through_its_stages_and_names_the_action(tmp_
     status.hear(Event(3, "start", "close"))
     status.hear(Fired("main", "open then close", "press b", True))
     assert (status.hold, status.news) == (None, "close: press b")
+
+
+@pytest.mark.parametrize("does", ["osc /synth/on", "type git log --oneline"])
+def test_the_overlay_shows_an_action_whole_and_advice_in_the_windows_words(does):
+    status = Status(State("myo", profile=ProfileInfo("me", None, ("close",), (), (), (), ()), output=True))
+    status.hear(Reading(False, {}, "main", ""))
+    status.hear(Fired("main", "close", does, True))
+    assert status.brief.detail == does.capitalize()
+    status.hear(Reading(False, {}, "main", "make your own with `emgctl calibrate`."))
+    assert status.brief.detail == "Make your own under Calibrate."

@@ -180,12 +180,12 @@ def everything_fits_and_is_in_the_users_words():
         )
 
         window.go_to(window.settings)
-        status = replace(window._status)
+        status = replace(window._status, state=replace(window.state, trial=None))
         for message in (Event(1, "band", state="lost"), Reading(False, {}, "", ADVICE)):
             status.hear(message)
         window._timer.stop()
         window.overlay.show()
-        window.overlay.tell(status.headline)
+        window.overlay.tell(status.brief)
         detail = window.overlay.detail
         until(lambda: in_sight(detail) and detail.height() >= detail.heightForWidth(detail.width()) > 40)
         assert not any(

@@ -10,7 +10,7 @@ from emgctl.gui.messages import BindingInfo
 from emgctl.gui.status import Headline
 from emgctl.gui.widgets.drawing import Mark
 from emgctl.gui.widgets.parts import column, label, meter, panel, row
-from emgctl.gui.words import capitalised, how_made, sentence, trigger_name
+from emgctl.gui.words import capitalised, how_made, trigger_name
 from emgctl.mapping.model import Trigger
 
 _EDGE = QMargins(24, 24, 24, 24)
@@ -65,7 +65,7 @@ class Overlay(QWidget):
     def tell(self, headline: Headline) -> None:
         self._mark.set_kind(headline.mark)
         self.words.setText(headline.words)
-        self._say(self.detail, sentence(headline.detail))
+        self._say(self.detail, headline.detail)
 
     def show_hold(self, progress: tuple[str, float] | None) -> None:
         """Once a frame."""
