@@ -152,6 +152,12 @@ class State:
     def can_output(self) -> bool:
         return bool(self.source and self.profile and self.mapping and not self.mapping.error)
 
+    def layer(self, name: str) -> tuple[str, Sequence[BindingInfo]]:
+        """That layer of the mapping in force, or else its first: the name and the bindings."""
+        layers = self.mapping.layers if self.mapping else {}
+        name = name if name in layers else next(iter(layers), "")
+        return name, layers.get(name, ())
+
 
 @dataclass(frozen=True, eq=False)
 class Block:

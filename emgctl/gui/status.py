@@ -83,8 +83,8 @@ class Status:
     @property
     def bindings(self) -> list[BindingInfo]:
         """Those that can fire in the layer in force."""
-        layers = self.state.mapping.layers if self.state.mapping else {}
-        return [each for each in layers.get(self.layer, next(iter(layers.values()), ())) if not each.lacking]
+        _, bindings = self.state.layer(self.layer)
+        return [each for each in bindings if not each.lacking]
 
     @property
     def remedy(self) -> str:

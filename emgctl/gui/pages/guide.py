@@ -203,10 +203,8 @@ class GuidePage(Page):
         profile = state.profile
         knows = f"the profile “{profile.name}” knows {listed(profile.gestures)}" if profile else ""
         self._has.tell(Finding("ok", knows, "press Next to keep it.") if knows else None)
-        layers = state.mapping.layers if state.mapping else {}
-        layer = self._layer if self._layer in layers else next(iter(layers), "")
         if self.step == TRY:
-            self.bindings.show_layer(layer, layers.get(layer, ()))
+            self.bindings.show_layer(*state.layer(self._layer))
         self._show_task()
         unlock = f", {lock_instruction(state.lock)} to unlock," if state.lock.gesture else ""
         self._last_words.setText(

@@ -54,9 +54,8 @@ class HomePage(Page):
 
     def _show_rows(self) -> None:
         mapping = self._state.mapping
-        layers = mapping.layers if mapping else {}
-        layer = self._layer if self._layer in layers else next(iter(layers), "")
+        layer, bindings = self._state.layer(self._layer)
         self._name.setText(
-            capitalised(mapping.name) + f", in the layer “{layer}”" * (len(layers) > 1) if mapping else ""
+            capitalised(mapping.name) + f", in the layer “{layer}”" * (len(mapping.layers) > 1) if mapping else ""
         )
-        self.rows.show_layer(layer, [binding for binding in layers.get(layer, ()) if not binding.lacking])
+        self.rows.show_layer(layer, [binding for binding in bindings if not binding.lacking])
