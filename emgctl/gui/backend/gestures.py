@@ -16,7 +16,7 @@ from emgctl.options import LockRule
 from emgctl.storage.earlier import Earlier
 from emgctl.storage.profile import Profile
 from emgctl.storage.recording import Recording
-from emgctl.storage.saving import restore_profile, save_change
+from emgctl.storage.saving import restore_profile
 from emgctl.training import gestures
 
 
@@ -37,10 +37,10 @@ class Gestures:
         self._tell(self._outcome(f"“{old}” is now called “{new}”"))
 
     def set_lock(self, lock: LockRule) -> None:
-        self._adjust(partial(gestures.with_lock, lock=lock))
+        self._profiles.adjust(partial(gestures.with_lock, lock=lock))
 
     def set_slow(self, slow: float) -> None:
-        self._adjust(lambda profile: replace(profile, slow=slow))
+        self._profiles.adjust(lambda profile: replace(profile, slow=slow))
 
     def restore(self, copy: Path) -> None:
         path = self._profiles.needed.path
@@ -48,12 +48,6 @@ class Gestures:
             raise EmgctlError("that version is no longer kept", fix="choose another.")
         self._profiles.use(str(restore_profile(path, copies.index(copy) + 1).path))
         self._tell(self._outcome("the earlier version is back"))
-
-    def _adjust(self, change: Callable[[Profile], Profile]) -> None:
-        """Copies for such small changes would push out those that matter."""
-        profile, info = self._profiles.needed, self._session.state.profile
-        savable = profile.path and info and not info.built_in
-        self._profiles.adopt(save_change(profile, change, keep_copy=False).profile if savable else change(profile))
 
     def _refit(self, change: Callable[[Profile], Profile], done: str) -> Finding:
         with self._session.busy("Training"):

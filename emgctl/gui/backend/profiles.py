@@ -80,6 +80,10 @@ class Profiles:
         self.adopt(save_change(profile, change).profile if profile.path else change(profile))
         return profile.path is not None
 
+    def adjust(self, change: Callable[[Profile], Profile]) -> None:
+        """A small change, with no copy for `undo` to go back to."""
+        self.adopt(_adjusted(self.needed, change))
+
     def undo(self) -> None:
         if path := self.needed.path:
             self.use(str(restore_profile(path).path))
@@ -109,9 +113,8 @@ class Profiles:
             return
         new = self._with_dragged(old)
         try:
-            if new.tuning != old.tuning and old.path and old.path not in BUILT_IN.values():
-                # Copies for such small changes would push out those that matter.
-                new = save_change(old, self._with_dragged, keep_copy=False).profile
+            if new.tuning != old.tuning:
+                new = _adjusted(old, self._with_dragged)
         except EmgctlError as error:  # Raising would end every later run in the same way.
             fix = "what you dragged holds until the window closes."
             self._session.post(Finding("warning", error.message, error.cause, fix))
@@ -123,3 +126,10 @@ class Profiles:
     def _with_dragged(self, profile: Profile) -> Profile:
         known = {gesture: value for gesture, value in self.dragged.thresholds.items() if gesture in profile.gestures}
         return replace(profile, tuning=replace(self.dragged, thresholds=known).over(profile.tuning))
+
+
+def _adjusted(profile: Profile, change: Callable[[Profile], Profile]) -> Profile:
+    """Saved, if it has a file of the user's. Copies for such small changes would push out those that matter."""
+    if profile.path and profile.path not in BUILT_IN.values():
+        return save_change(profile, change, keep_copy=False).profile
+    return change(profile)
