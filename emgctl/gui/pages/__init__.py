@@ -1,1 +1,1 @@
-"""The views that the sidebar leads to, and the two that Calibrate and Practice pass through: `setup` and `cues`."""
+"""The views that the sidebar leads to, each a `page`, and the parts of Home, Calibrate and Practice."""

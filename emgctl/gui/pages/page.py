@@ -18,7 +18,7 @@ class Page(QWidget):
         """The backend's state has changed."""
 
     def hear(self, message: Message) -> None:
-        """Any other message of the backend's, whether or not this view is shown."""
+        """A message that the frame does not deal with alone, whether or not this view is shown."""
 
     def draw(self, recent: RecentSignal | None) -> None:
         """Once a frame, while this view is shown."""
