@@ -51,14 +51,14 @@ def run(args: argparse.Namespace) -> int:
         recordings = [labelled_by_pressure(recording, args.pressure) for recording in recordings]
 
     from emgctl.cli.report import print_report, print_saved  # Slow to import, so mistakes above are reported first.
-    from emgctl.training.adding import add
+    from emgctl.training.adding import add, with_method
     from emgctl.training.fit import train
 
     lock, tuning = LockRule.parse(args.lock) if args.lock else None, arguments.tuning(args)
 
     def added_to(old: Profile) -> Profile:
         if args.preset or args.method:
-            old = replace(old, method=method or USUAL_METHOD, recipe=recipe, preset=preset.name or old.preset)
+            old = with_method(old, method or USUAL_METHOD, recipe, preset.name or old.preset)
         return add(replace(old, lock=lock or old.lock, tuning=tuning.over(old.tuning)), recordings)
 
     if old is None:

@@ -1,7 +1,8 @@
 """Adding recordings to a profile. The old ones stay, moved to how the band sits in the new."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,14 @@ def add(profile: Profile, recordings: Sequence[Recording]) -> Profile:
 
 def for_several_gestures(profile: Profile) -> Profile:
     """A switch has only one gesture, so it is to be refitted with the usual method."""
-    return replace(profile, method=USUAL_METHOD, recipe={}, preset=None) if profile.method == SWITCH_METHOD else profile
+    return with_method(profile, USUAL_METHOD, {}, None) if profile.method == SWITCH_METHOD else profile
+
+
+def with_method(profile: Profile, method: str, recipe: Mapping[str, Any], preset: str | None) -> Profile:
+    """Ready to be refitted. A switch's threshold is a level of effort, which would not do as a confidence."""
+    if (profile.method == SWITCH_METHOD) != (method == SWITCH_METHOD):
+        profile = replace(profile, tuning=replace(profile.tuning, thresholds={}, off_level=None))
+    return replace(profile, method=method, recipe=recipe, preset=preset)
 
 
 def stored_recordings(profile: Profile) -> list[Recording]:

@@ -60,6 +60,8 @@ def fitted(profile: Profile, recordings: Sequence[Recording], *, report: bool = 
     profile = replace(profile, calibrations=_still_labelled(profile.calibrations, corrections))
     realigned = any(kept.placement.turn or kept.placement.flipped for kept in profile.calibrations)
     gestures = find_gestures(recordings)
+    if set(gestures) == set(profile.gestures):  # A run can take up the new fit only if their order stays.
+        gestures = profile.gestures
     profile = replace(profile, lock=profile.lock.among(gestures))
     for gesture in (profile.lock.gesture, *profile.tuning.thresholds):
         if gesture and gesture not in gestures:

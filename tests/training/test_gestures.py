@@ -7,11 +7,12 @@ from emgctl.calibration import guide
 from emgctl.calibration.session import CueSession
 from emgctl.errors import EmgctlError
 from emgctl.options import LockRule, Tuning
-from emgctl.recognition.recognizer import Recognizer
+from emgctl.recognition.recognizer import Recognizer, can_succeed
 from emgctl.simulation.arm import Arm
 from emgctl.storage.profile import Profile
 from emgctl.training import gestures
-from emgctl.training.fit import train
+from emgctl.training.adding import stored_recordings
+from emgctl.training.fit import fitted, train
 from emgctl.training.presets import load_preset
 from support.arm import calibration, scripted, trained
 
@@ -82,6 +83,18 @@ def test_a_new_name_is_carried_everywhere_and_outlasts_a_refit(tmp_path):
     refitted = gestures.removed(profile, "close")
     assert (refitted.gestures, refitted.lock.gesture) == (('a, "b"', "extension"), 'a, "b"')
     assert (refitted.tuning.thresholds, refitted.slow) == ({'a, "b"': 0.6}, 2)
+
+
+def test_a_run_can_take_up_a_refit_after_a_name_has_moved_in_the_alphabet():
+    profile = gestures.renamed(small(), "close", "grip")
+    refitted = fitted(profile, stored_recordings(profile), report=False)
+    assert can_succeed(refitted, profile)
+    assert started(refitted, THREE) == ["flexion", "extension", "grip"]
+
+
+def test_the_levels_of_a_switch_do_not_become_the_confidence_of_a_gesture():
+    switch = replace(trained(("press",), channels=1), tuning=Tuning(7, {"press": 0.2}, off_level=0.1))
+    assert gestures.for_several_gestures(switch).tuning == Tuning(7)
 
 
 def test_a_profile_with_no_recordings_can_be_renamed_and_says_why_it_cannot_learn():
