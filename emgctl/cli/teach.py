@@ -33,6 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not (args.entries or args.undo):
         args.usage_error(f"give an ID from `emgctl history`, or {_LAST}")
+    if args.undo and _LAST in args.entries and len(args.entries) > 1:
+        args.usage_error(f"--undo takes either IDs or {_LAST}")
     from emgctl.training.taught import teach_file  # It takes seconds to import, and wrong usage need not wait.
 
     profile = Profile.load(args.profile or last_profile())

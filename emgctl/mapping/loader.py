@@ -11,7 +11,7 @@ from yaml import MappingNode, Node
 from emgctl.actions import Catalogue, Parameter
 from emgctl.errors import EmgctlError, did_you_mean, listed, nearest
 from emgctl.mapping.document import Document, Entry, is_empty, items
-from emgctl.mapping.model import Binding, Command, Layer, Mapping, Trigger, WindowRule, commands_in
+from emgctl.mapping.model import Binding, Command, Layer, Mapping, Teach, Trigger, WindowRule, commands_in
 from emgctl.mapping.parameters import read_parameters
 from emgctl.mapping.steps import StepReader
 from emgctl.mapping.triggers import UNFILLED, Vocabulary, cast_roles
@@ -179,7 +179,7 @@ def _layer(node: Node, vocabulary: Vocabulary, reader: StepReader) -> Layer:
         missed = reader.stands_in_for(value)
         needless = missed and (vocabulary.gestures is None or document.text(missed, '"without"') in vocabulary.gestures)
         binding = Binding(trigger, *reader.read(value, trigger), text, document.place(key))
-        if needless or UNFILLED in trigger.gestures:
+        if needless or UNFILLED in trigger.gestures or Teach(UNFILLED) in binding.steps:
             unused.append(binding)
         elif twin := bindings.get(trigger):
             cause = f'it means the same as "{twin.text}" at {twin.place}.'

@@ -1,4 +1,4 @@
-"""What every method provides. Nothing outside a method's package knows its recipe's keys or its model's arrays."""
+"""What every method provides. Nothing outside a method's package knows its model's arrays."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence

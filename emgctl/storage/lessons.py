@@ -1,11 +1,16 @@
 """What a user can teach a profile, and what comes of it. All of it can go to another process."""
 
-from collections.abc import Mapping, Sequence
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from emgctl.events import FREE
-from emgctl.storage.history import Clip, Entry
+
+if TYPE_CHECKING:  # Mappings need only the word below, and `emgctl check` need not wait for numpy.
+    from collections.abc import Mapping, Sequence
+
+    from emgctl.storage.history import Clip, Entry
 
 NOTHING = "nothing"  # the user's word for FREE
 

@@ -58,6 +58,8 @@ def test_a_mistake_stays_silent_is_marked_in_the_history_and_can_be_taken_back(c
     assert started() == ["flexion"]
     assert json.loads(command("history", "--json").out.splitlines()[0])["corrected"] == "nothing"
     assert json.loads(zipfile.ZipFile(before.path).read("profile.json"))["format"] == 1
+    with pytest.raises(SystemExit, match="2"):
+        command("teach", first, "last", "--undo")
     command("teach", first, "--undo")
     assert same_model(Profile.load("me"), before)
     assert "no correction to take back" in command("teach", "--undo", status=1).err

@@ -42,6 +42,11 @@ def test_roles_are_filled_in_order_with_the_gestures_that_they_prefer(tmp_path, 
     assert not list(surprises(mapping))
 
 
+def test_a_binding_that_would_teach_an_unfilled_role_is_left_out(tmp_path):
+    mapping = load(tmp_path, "{roles: {x: , y: }, bindings: {x: next, hold x: {teach: y}}}", ["a"])
+    assert [binding.text for binding in mapping.bindings] == ["x"]
+
+
 def test_the_spare_lock_gives_way_to_the_profiles_own(tmp_path):
     mapping = load(tmp_path, ROLES, ["close", "flexion"])
     assert str(mapping.lock_over(LockRule())) == "short long close"
