@@ -18,6 +18,7 @@ from model.tries import Signal, Try, labelled
 from model.wearers import MYO, Wearer
 
 SOURCES = ("kanoga", "holds")
+LOCK_GESTURE = "flexion"
 CREDIT = (
     "Fitted on SS-STM_for_MyoDatasets by Suguru Kanoga and others (Apache-2.0), and on myo-readings-dataset by "
     "aljazfrancic and contributors (MIT)."
@@ -52,6 +53,6 @@ def calibrations(wearers: Sequence[Wearer]) -> list[Recording]:
 
 
 def built(recordings: Sequence[Recording]) -> Profile:
-    profile = train(recordings, lock=LockRule("flexion", double=True), report=False)
+    profile = train(recordings, lock=LockRule(LOCK_GESTURE, double=True), report=False)
     model = replace(SpanModel.of(profile.model), stranger=True, own=False).stored(profile.model.columns)
     return replace(profile, model=model, calibrations=(), report={"credit": CREDIT})

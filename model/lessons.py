@@ -23,7 +23,7 @@ from emgctl.storage.recording import Recording
 from model import anyone
 from model.following import COMMON
 from model.sensors import Sensors
-from model.sittings import Calibrated, Later, Mark, Work, calibrate, is_double
+from model.sittings import Calibrated, Later, Mark, Work, calibrate
 from model.wearers import MYO, Wearer, simulated
 
 SHARES = {"commands": 0.3, "crowd": 0.2, "kanoga": 0.05, "holds": 0.16, "shapes": 0.04, "fingers": 0.03}
@@ -87,10 +87,9 @@ def _lesson(
     n_hops = int(random.choice(list(_LENGTHS), p=list(_LENGTHS.values())))
     later = Later(fitted, work, n_hops * hop_s, random, frozen=frozen)
     marks = sorted((mark for mark in later.marks if mark.onset < (n_hops - 1) * hop_s), key=lambda mark: mark.onset)
-    locked = is_double(marks[:2]) and marks[0].gesture == later.lock
-    lock = later.lock if locked or random.random() < _WITH_A_LOCK else None
+    lock = later.lock if later.locked or random.random() < _WITH_A_LOCK else None
     samples = later.samples[: n_hops * model.conditioning.hop]
-    inputs = _inputs(model, samples, None if frozen else weights, lock, locked=locked)
+    inputs = _inputs(model, samples, None if frozen else weights, lock, locked=later.locked)
     return Lesson(np.array(list(inputs), np.float16), marks, hop_s, source)
 
 

@@ -13,6 +13,7 @@ from emgctl.events import FREE, REST
 from emgctl.signal.filters import Array
 from emgctl.signal.ring import RING_CHANNELS, turned
 from emgctl.storage.recording import Recording
+from model.anyone import LOCK_GESTURE
 from model.artefacts import disturbed
 from model.sensors import Sensors
 from model.tries import Scissors, Signal, Try, labelled
@@ -28,6 +29,8 @@ _LONG_HOLDS = 0.02  # of all tries. With none, whatever lasts half a minute is t
 _GENTLE_HOLDS = 0.06  # of holds. A player tilts a stick by holding lightly.
 _RUNS = 0.04  # of spells of gestures
 _LONG_WORK = 0.2  # of spells of work. It takes a minute of work to lead following astray.
+# Most strangers begin behind the built-in lock. If many begin otherwise, the network learns to doubt every name.
+_BUILT_IN_LOCK, _WORK_FIRST = 0.85, 0.5
 
 
 class Mark(NamedTuple):
@@ -153,7 +156,13 @@ class Later:
 
         ring = len(fitted.sensors.channels) >= RING_CHANNELS and not frozen
         displaced = ring and (fitted.stranger or random.random() < 0.2)
-        if (displaced and random.random() < 0.7) or random.random() < 0.1:
+        self.locked = fitted.stranger and random.random() < _BUILT_IN_LOCK  # at first
+        if self.locked:
+            self.lock = fitted.gestures.index(LOCK_GESTURE)
+            if random.random() < _WORK_FIRST:
+                self._spell_of_work()
+        self.locked |= (displaced and random.random() < 0.7) or random.random() < 0.1
+        if self.locked:
             self._pair(self.lock, self.lock)
         while self._rows < self._scissors.rows(seconds + 1):
             self._spell(0.3 if fitted.stranger else 0.42)

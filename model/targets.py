@@ -28,10 +28,10 @@ _MAYBE_DOUBLE_S = (1.15, 2.8)  # the longest gap and half of what may pass for a
 
 # By output. An untaught hand shape can be all but a taught one. To refuse it, the network would have to refuse the
 # taught one too whenever it is a little off.
-_WORK = np.array([5.0, 1.0, 1.0, 3.5, 1.5])
+_WORK = np.array([6.0, 1.0, 1.0, 3.5, 1.5])
 _UNTAUGHT = {TWITCH: np.array([9.0, 0.3, 1.0, 1.0, 1.5]), UNTAUGHT: np.array([0.15, 0.05, 0.1, 0.03, 1.5])}
 # The built-in profile comes with a lock. Work seldom gets to start a gesture there, unless it has unlocked.
-_STRANGER = np.array([0.3, 1.0, 1.0, 4.0, 1.0])
+_STRANGER = np.array([0.25, 1.0, 1.0, 5.0, 1.0])
 # Few channels tell less, and envelopes less still. They must not answer that by never firing, or by guessing early.
 _SCARCE, _SCARCE_ENVELOPE = 0.12, 0.06
 _LINGERING, _UNSEEN_S = 3.0, 0.6  # to hold on after the end
