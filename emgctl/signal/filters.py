@@ -20,6 +20,11 @@ def weighted(weights: Array, stack: Array) -> Array:
     return products.reshape(len(stack), -1)
 
 
+def quantile(values: Array, share: float) -> float:
+    """As `np.quantile`, without its import of numpy.ma, which `run` would wait for."""
+    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))
+
+
 class Hops:
     """Regroup blocks of any size into hops of one size, so that no later stage can tell how they arrived."""
 

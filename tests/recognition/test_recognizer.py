@@ -140,6 +140,6 @@ def test_the_live_path_needs_numpy_alone(tmp_path):
 import sys, numpy
 from emgctl import Profile, Recognizer
 Recognizer(Profile.load({str(tmp_path / "me.emgctl")!r})).feed(numpy.ones((400, 8)))
-print(*sorted({{"scipy", "sklearn"}} & set(sys.modules)), "done")
+print(*sorted({{"scipy", "sklearn", "numpy.ma"}} & set(sys.modules)), "done")
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "done\n"

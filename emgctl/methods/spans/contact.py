@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from emgctl.events import Event
-from emgctl.signal.filters import Array
+from emgctl.signal.filters import Array, quantile
 from emgctl.signal.ring import RING_CHANNELS
 from emgctl.signal.spans import COUPLING, RECENT
 
@@ -38,7 +38,7 @@ class Contact:
         limits = np.array([levels.max(axis=0), (levels.mean(axis=1, keepdims=True) - levels).max(axis=0)])
         limits = np.broadcast_to(limits.max(axis=1, keepdims=True), limits.shape) if self._ring else limits
         self._loudest, self._deafest = limits.tolist()  # For so few numbers, lists are quicker.
-        self._rest = (np.full(len(rest), np.median(rest)) if self._ring else rest).tolist()
+        self._rest = (np.full(len(rest), quantile(rest, 0.5)) if self._ring else rest).tolist()
         self._least_mean = min(self._deafest) + DEAFER
         self._every, self._n_hops = max(1, round(_EVERY_S / hop_s)), 0
         self._suspect: int | None = None

@@ -8,7 +8,7 @@ from emgctl.methods.shared.following.belief import Belief, Wearings
 from emgctl.methods.shared.intent.inputs import Inputs, Repertoire
 from emgctl.methods.spans.model import SpanModel
 from emgctl.methods.spans.naming import Namer, by_class
-from emgctl.signal.filters import Single
+from emgctl.signal.filters import Single, quantile
 from emgctl.signal.spans import COUPLING, N_ROWS, RECENT, SHARPNESS
 
 _FULL = 0.5  # From this share of a gesture's size, a frame is the gesture and not the way to it.
@@ -32,10 +32,7 @@ class Reader:
             levels = np.maximum(model.rest + model.sizes[:, None] * model.directions, model.floor)
             patterns = np.hstack([np.log(levels / model.floor), means[:, COUPLING]])
         self._calibrated = replace(model, svm=svm, patterns=patterns)
-        self._sharpness, self._busy = (
-            means[:, SHARPNESS],
-            float(np.percentile(sizes[examples & (classes == 0), RECENT], 90)),
-        )
+        self._sharpness, self._busy = means[:, SHARPNESS], quantile(sizes[examples & (classes == 0), RECENT], 0.9)
         self._namer = Namer(ordered)
         self.wearings = Wearings(patterns, raw=raw, stranger=model.stranger)
         self.adapt(self.wearings.at_first())
