@@ -1,9 +1,13 @@
+import random
+from types import SimpleNamespace
+
 from emgctl.calibration.practice import Practice, median_delay_s
 from emgctl.simulation.arm import Arm
 from support.arm import trained
 
 
-def test_hits_misses_and_wrong_gestures_are_told_apart():
+def test_hits_misses_and_wrong_gestures_are_told_apart(monkeypatch):
+    monkeypatch.setattr("emgctl.calibration.plan.random", SimpleNamespace(Random=lambda: random.Random(0)))
     arm = Arm(seed=2)
     game = Practice(trained(), arm.stream)
     while not game.done:

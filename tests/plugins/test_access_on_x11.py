@@ -66,6 +66,7 @@ def test_a_press_that_the_signal_cuts_short_chooses_nothing_and_the_screen_says_
     do("tap", "access.open", "keys")
     do("press", "access.choose")
     emgctl_access.emgctl_event(Event(0, "signal", state="flat"))
+    emgctl_access.emgctl_event(Event(0, "lock", reason="signal"))
     do("release", "access.choose")
     wait_for(Eyes(screen).panel, "No good signal")
     emgctl_access.emgctl_event(Event(1, "signal", state="ok"))
