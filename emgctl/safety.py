@@ -1,4 +1,4 @@
-"""The electrical safety rule, which `calibrate` and the window's set-up show. docs/safety.md has the same words."""
+"""The electrical safety rule, which is shown before a calibration or a sync. docs/safety.md has the same words."""
 
 SAFETY_RULE = (
     "While electrodes are on your skin, nothing may connect the sensor or its board to the mains. "

@@ -1,6 +1,7 @@
 import pytest
 
 from emgctl.safety import SAFETY_RULE, needs_safety_rule
+from support.arm import trained
 from support.system import ROOT, emgctl
 
 
@@ -33,3 +34,10 @@ def test_only_sources_that_surely_have_no_wires_go_without():
 
 def test_calibrate_says_it_before_it_opens_a_board(tmp_path):
     assert SAFETY_RULE in emgctl("calibrate", "--source", f"serial:{tmp_path}/absent", status=1).stdout
+
+
+@pytest.mark.parametrize("command", [["sync"], ["calibrate", "--add", "point"]])
+def test_it_is_said_again_on_a_later_day(command, tmp_path):
+    trained().save(profile := tmp_path / "mine.emgctl")
+    said = emgctl(*command, "--profile", str(profile), "--source", f"serial:{tmp_path}/absent", status=1).stdout
+    assert SAFETY_RULE in said

@@ -11,14 +11,13 @@ from emgctl.calibration.choices import Choices, unused_name
 from emgctl.calibration.cueing import check_can_follow
 from emgctl.calibration.draft import Draft
 from emgctl.cli import arguments
-from emgctl.cli.cues import ask, cue_screen, say, wait_for_enter
+from emgctl.cli.cues import ask, cue_screen, say, say_safety_rule, wait_for_enter
 from emgctl.cli.opening import open_any_source
 from emgctl.cli.report import print_report, print_saved
 from emgctl.cli.touched import print_touched
 from emgctl.diagnosis.finding import Finding
 from emgctl.errors import EmgctlError, counted, printable
 from emgctl.options import SLOWEST, LockRule
-from emgctl.safety import SAFETY_RULE, needs_safety_rule
 from emgctl.sources.base import Source, SourceRequest
 from emgctl.storage.home import home, profile_path, remember, source_to_keep, usual_source
 from emgctl.storage.profile import Profile, open_profile
@@ -70,9 +69,7 @@ def run(args: argparse.Namespace) -> int:
         )
     preset = choices.resolved()
     check_savable(Path(choices.output))
-    if needs_safety_rule(choices.source):
-        say(f"Safety: {SAFETY_RULE}")
-        say()
+    say_safety_rule(choices.source)
     request = SourceRequest(rate=choices.rate, fast=args.fast, gestures=tuple(preset.gestures))
     with open_any_source(choices.spec(), request) as source:
         check_can_follow(choices.source, source)
@@ -109,6 +106,7 @@ def _run_for_one_gesture(args: argparse.Namespace) -> int:
     if spec.startswith("file:"):
         fix = "give your sensor with --source. To add a labelled recording, use `emgctl train --profile`."
         raise EmgctlError("a recording cannot follow cues", fix=fix)
+    say_safety_rule(spec)
     request = SourceRequest(rate=args.rate, fast=args.fast, expected=profile.stream, gestures=profile.gestures)
     with open_any_source(spec, request) as source:
         check_can_follow(spec, source)

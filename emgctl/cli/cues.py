@@ -16,6 +16,7 @@ from emgctl.calibration.cueing import Show
 from emgctl.calibration.session import Prompt
 from emgctl.errors import printable
 from emgctl.events import FREE
+from emgctl.safety import SAFETY_RULE, needs_safety_rule
 from emgctl.system.terminal import is_interactive, terminal_keys
 
 _FRAME_S = 0.08
@@ -24,6 +25,12 @@ _BAR_WIDTH = 40
 
 def say(line: str = "") -> None:
     print(printable(line), flush=True)
+
+
+def say_safety_rule(source: str) -> None:
+    if needs_safety_rule(source):
+        say(f"Safety: {SAFETY_RULE}")
+        say()
 
 
 def ask(question: str, answers: Sequence[str], safe: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from emgctl.calibration import guide
 from emgctl.calibration.cueing import check_can_follow
 from emgctl.cli import arguments
-from emgctl.cli.cues import cue_screen, say, wait_for_enter
+from emgctl.cli.cues import cue_screen, say, say_safety_rule, wait_for_enter
 from emgctl.cli.opening import open_any_source
 from emgctl.cli.report import print_saved
 from emgctl.errors import EmgctlError, listed
@@ -64,6 +64,7 @@ def _record(profile: Profile, args: argparse.Namespace) -> Recording:
     if spec.startswith("file:"):
         raise EmgctlError("a recording cannot follow cues", fix=f"write --from {spec.removeprefix('file:')}")
     steps = guide.sync_steps(profile, loose=args.loose)
+    say_safety_rule(spec)
     request = SourceRequest(rate=args.rate, fast=args.fast, expected=profile.stream, gestures=profile.gestures)
     with open_any_source(spec, request) as source:
         check_can_follow(spec, source)

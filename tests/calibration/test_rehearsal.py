@@ -96,3 +96,11 @@ def test_what_talking_fired_is_learnt_one_by_one_or_with_no_history_as_a_whole(k
     lengths_s = [(each.labels == FREE).sum() / each.stream.rate for each in learnt]
     assert lengths_s == ([pytest.approx(0.8, abs=0.4)] * game.stray if keeps_history else [pytest.approx(60, abs=1)])
     assert bool(history.entries(None)) == keeps_history
+
+
+def test_no_more_slips_are_offered_than_can_be_learnt(monkeypatch):
+    monkeypatch.setattr("emgctl.gui.backend.rehearsing.MOST_MOVEMENTS", 1)
+    game = played(rehearsal("presentation"), {"extend your wrist": "close", "flex your wrist": "close"})
+    summary = Review(game, trained(lock="double flexion")).summary()
+    assert [slip.teachable for slip in summary.slips] == [True, False]
+    assert "only the first are offered" in summary.limit

@@ -3,8 +3,10 @@
 import sys
 
 from journeys import check_access, pick
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication, QLabel, QLineEdit
 
+from emgctl.diagnosis.finding import Finding
+from emgctl.gui.messages import Rehearsed, Slip
 from support.window import dialog, really_click, rows, run_command, until, xdotool
 
 
@@ -72,6 +74,9 @@ def rehearsing(window):
     assert int(page.figures["Worked"].text()) >= 4
     assert len(page.review.ticks) >= int(page.figures["Fired by talking"].text())
     check_access(window)
+    own = Finding("warning", "talking fired “close”", "Its action: run /opt/talk/next --all.")
+    page.review.show_result(Rehearsed(0, 0, 1, slips=(Slip(own, teachable=False),), over=True))
+    assert own.cause in [each.text() for each in page.review.findChildren(QLabel)]
     really_click(page.review.done)
     until(page.rehearse.hasFocus)
 

@@ -85,8 +85,9 @@ class Cues:
 
     def practise(self) -> None:
         self._session.update(has_trials=False)
+        tuning = tuning_in_force(profile := self._profiles.needed, self._mappings.loaded, self._profiles.dragged)
         with self._cued("practice") as source:
-            game = Practice(self._profiles.needed, source.stream, self._profiles.dragged)
+            game = Practice(profile, source.stream, tuning)
 
             def show(prompt: Prompt) -> None:
                 self._show(replace(prompt, upcoming=None))  # The next prompt must be a surprise.

@@ -40,7 +40,11 @@ class Review:
                 limit = "Only a profile that you have calibrated can learn from this."
             elif self._takes_movements:
                 limit = "To learn from single tries too, keep a history at Home."
-        slips = tuple(Slip(_in_words(each), self._teachable(each)) for each in mistakes)
+        offered = [n for n, each in enumerate(mistakes) if self._teachable(each)]
+        if self._singly and len(offered) > MOST_MOVEMENTS:
+            limit = f"A profile keeps {MOST_MOVEMENTS} corrections, so only the first are offered."
+            del offered[MOST_MOVEMENTS:]
+        slips = tuple(Slip(_in_words(each), n in offered) for n, each in enumerate(mistakes))
         return replace(so_far(self._game), slips=slips, limit=limit, over=True)
 
     def lesson(self, chosen: Collection[int]) -> Lesson:

@@ -29,7 +29,7 @@ class ReviewView(QWidget):
         self.heading.setText(f"{counted(len(result.slips), 'thing')} went wrong" if result.slips else "All went well")
         self.ticks, rows = {}, []
         for n, slip in enumerate(result.slips):
-            rows.append(line := row((Note(slip.finding), 1)))
+            rows.append(line := row((Note(slip.finding, verbatim=True), 1)))
             if slip.teachable:
                 tick = self.ticks[n] = TickBox("Learn")
                 tick.setAccessibleName(f"Learn from this: {slip.finding.title}")

@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 
 from emgctl.diagnosis.finding import Finding
 from emgctl.gui.widgets.drawing import CENTRE, Mark
-from emgctl.gui.words import sentence
+from emgctl.gui.words import capitalised, sentence
 
 Part = QWidget | QLayout | None  # None is room that stretches
 Parts = Part | tuple[Part, int]  # with its share of the spare room
@@ -155,10 +155,14 @@ class Scrolled(QScrollArea):
 
 
 class Note(QWidget):
-    """A finding with its cause and its fix. It is hidden while there is none."""
+    """A finding with its cause and its fix. It is hidden while there is none.
 
-    def __init__(self, finding: Finding | None = None) -> None:
+    Its words are made fit for the window, unless they are `verbatim`, as the user's own must be.
+    """
+
+    def __init__(self, finding: Finding | None = None, *, verbatim: bool = False) -> None:
         super().__init__()
+        self._worded = capitalised if verbatim else sentence
         self._mark, self._title, self._detail = Mark(), label(kind="strong", wrap=True), label(kind="muted", wrap=True)
         self._title.setMinimumHeight(self._mark.height())
         self.setLayout(row(column(self._mark, None), (column(self._title, self._detail, None, spacing=2), 1)))
@@ -180,8 +184,8 @@ class Note(QWidget):
             return
         self.setAccessibleName(f"{finding.severity}: {finding.title}")
         self._mark.set_kind(finding.severity)
-        self._title.setText(sentence(finding.title))
-        self._detail.setText(" ".join(filter(None, map(sentence, (finding.cause, finding.fix)))))
+        self._title.setText(self._worded(finding.title))
+        self._detail.setText(" ".join(filter(None, map(self._worded, (finding.cause, finding.fix)))))
         self._detail.setVisible(bool(self._detail.text()))
 
 
