@@ -19,6 +19,7 @@ from emgctl.errors import EmgctlError
 from emgctl.methods.shared.following import spreads
 from emgctl.methods.shared.intent import network
 from emgctl.methods.shared.intent.network import OUTPUTS, Weights
+from emgctl.signal.filters import Single
 from emgctl.storage.archive import pack_profile
 from emgctl.storage.home import BUILT_IN
 from emgctl.storage.recording import Recording
@@ -30,6 +31,8 @@ from model.targets import Targets, targets
 from model.wearers import N_FOLDS, SETS, Wearer, load_wearers
 
 _CALIBRATIONS_A_JOB, _JOBS_A_TERM = 25, 12
+# The finishing term, as shares of all the others. With few lessons, the weights would lean to whoever is in those.
+_FINISHING_LESSONS, _FINISHING_STEPS = 0.3, 3 / 26
 _TERMS_AHEAD = 2  # Lessons are made while earlier ones are studied.
 _shared: list[tuple[Sequence[Wearer], Sequence[Recording]]] = []  # A forked worker inherits it, and needs no copy.
 
@@ -58,8 +61,8 @@ def clone_missing(folder: Path) -> None:
                 subprocess.run(["git", "-C", clone, "checkout", repository.revision], check=True)
 
 
-def _some_lessons(seed: int, job: int, weights: Weights | None) -> list[Targets]:
-    return [*map(targets, lessons(*_shared[0], (seed, job), _CALIBRATIONS_A_JOB, weights))]
+def _some_lessons(seed: int, job: int, weights: Weights | None, close_calls: bool) -> list[Targets]:
+    return [*map(targets, lessons(*_shared[0], (seed, job), _CALIBRATIONS_A_JOB, weights, close_calls=close_calls))]
 
 
 def trained(workers: Pool, n_terms: int, steps: int, seed: int) -> Weights:
@@ -68,18 +71,25 @@ def trained(workers: Pool, n_terms: int, steps: int, seed: int) -> Weights:
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     from model.train import Training  # JAX must not be loaded before the workers are forked.
 
-    def order(term: int, weights: Weights | None) -> AsyncResult[list[list[Targets]]]:
-        jobs = range(term * _JOBS_A_TERM, (term + 1) * _JOBS_A_TERM)
-        return workers.starmap_async(_some_lessons, [(seed, job, weights) for job in jobs], 1)
+    def order(term: int, weights: Weights | None, *, finishing: bool = False) -> AsyncResult[list[list[Targets]]]:
+        stop = term + (ceil(_FINISHING_LESSONS * n_terms) if finishing else 1)
+        jobs = range(term * _JOBS_A_TERM, stop * _JOBS_A_TERM)
+        return workers.starmap_async(_some_lessons, [(seed, job, weights, finishing) for job in jobs], 1)
+
+    def report(stage: str, lost: Single) -> None:
+        words = ", ".join(f"{name} {no:.3f} + {yes:.3f}" for name, (no, yes) in zip(OUTPUTS, lost, strict=True))
+        print(f"{stage}, {time.monotonic() - began:.0f} s: {words}", flush=True)
 
     coming, began = deque(order(term, None) for term in range(min(_TERMS_AHEAD, n_terms))), time.monotonic()
     training = Training([*chain(*coming[0].get())], steps, seed)
     for term in range(n_terms):
-        lost = training.study([*chain(*coming.popleft().get())], steps // n_terms)
+        report(f"term {term + 1} of {n_terms}", training.study([*chain(*coming.popleft().get())], steps // n_terms))
         if term + _TERMS_AHEAD < n_terms:
             coming.append(order(term + _TERMS_AHEAD, training.weights))
-        words = ", ".join(f"{name} {no:.3f} + {yes:.3f}" for name, (no, yes) in zip(OUTPUTS, lost, strict=True))
-        print(f"term {term + 1} of {n_terms}, {time.monotonic() - began:.0f} s: {words}", flush=True)
+
+    last, steps = [*chain(*order(n_terms, training.weights, finishing=True).get())], ceil(_FINISHING_STEPS * steps)
+    training = Training(last, steps, seed, training.weights)
+    report("finishing", training.study(last, steps))
     return training.weights
 
 

@@ -39,11 +39,19 @@ class Lesson(NamedTuple):
     inputs: NDArray[np.float16]  # (hops, gestures, inputs)
     marks: Sequence[Mark]
     hop_s: float
-    source: str
+    stranger: bool
+    close_calls: bool
+    twins: bool
 
 
 def lessons(
-    wearers: Sequence[Wearer], pool: Sequence[Recording], seed: Sequence[int], count: int, weights: Weights | None
+    wearers: Sequence[Wearer],
+    pool: Sequence[Recording],
+    seed: Sequence[int],
+    count: int,
+    weights: Weights | None,
+    *,
+    close_calls: bool = False,
 ) -> list[Lesson]:
     """From so many calibrations. `pool` has those from which profiles like `anyone` are made.
 
@@ -61,14 +69,15 @@ def lessons(
                 some = [pool[n] for n in random.permutation(len(pool))[:12]]
                 model = SpanModel.of(anyone.built(some).model)
                 sensors = Sensors(MYO, tuple(range(len(model.floor))), MYO.rate)
-                fitted = Calibrated(wearer, wearer.sittings[0], model.gestures, sensors, stranger=True)
+                home = wearer.sittings[0]
+                fitted = Calibrated(wearer, home, model.gestures, sensors, stranger=True, close_calls=close_calls)
             else:
-                fitted, recording = calibrate(wearer, work, random)
+                fitted, recording = calibrate(wearer, work, random, close_calls=close_calls)
                 model = fit(Job([recording], fitted.gestures))
         except EmgctlError:  # No gesture stood out on these sensors.
             continue
         if model.gestures == fitted.gestures:
-            made += [_lesson(model, fitted, work, source, random, weights) for _ in range(_SITTINGS_A_CALIBRATION)]
+            made += [_lesson(model, fitted, work, random, weights) for _ in range(_SITTINGS_A_CALIBRATION)]
     return made
 
 
@@ -81,7 +90,7 @@ def _of(source: str, wearers: Sequence[Wearer]) -> list[Wearer]:
 
 
 def _lesson(
-    model: SpanModel, fitted: Calibrated, work: Work, source: str, random: np.random.Generator, weights: Weights | None
+    model: SpanModel, fitted: Calibrated, work: Work, random: np.random.Generator, weights: Weights | None
 ) -> Lesson:
     hop_s, frozen = model.conditioning.hop_s, not fitted.stranger and random.random() < _FROZEN
     n_hops = int(random.choice(list(_LENGTHS), p=list(_LENGTHS.values())))
@@ -90,7 +99,7 @@ def _lesson(
     lock = later.lock if later.locked or random.random() < _WITH_A_LOCK else None
     samples = later.samples[: n_hops * model.conditioning.hop]
     inputs = _inputs(model, samples, None if frozen else weights, lock, locked=later.locked)
-    return Lesson(np.array(list(inputs), np.float16), marks, hop_s, source)
+    return Lesson(np.array(list(inputs), np.float16), marks, hop_s, fitted.stranger, fitted.close_calls, fitted.twins)
 
 
 def _inputs(

@@ -17,6 +17,7 @@ from emgctl.storage.recording import Recording
 from model.repositories import (
     CROWD,
     DISCO,
+    HOBBY,
     INTENSITY,
     KANOGA,
     MONTH,
@@ -117,6 +118,18 @@ def unibo_sitting(person: Person, day: int, posture: int) -> Recording:
     with _reading(path):
         stored = loadmat(str(path), variable_names=["emg", "relabel"])
         return _envelopes(stored["emg"][::5] / 32, stored["relabel"][::5], UNIBO_CLASSES, path)
+
+
+def hobby_take(person: Person, label: str, take: int) -> Recording:
+    """A minute of rest, or of holds by turns with rest, on an NPG Lite ArmBand. A second file has the cues."""
+    pattern = HOBBY.folder(person.root) / person.name / label / f"{label}_trial{take}_*.csv"
+    with _reading(pattern):
+        path = min(pattern.parent.glob(pattern.name))
+        samples = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(2, 3, 4))
+        labels = np.full(len(samples), REST, dtype=object)
+        for cue in json.loads(path.with_suffix(".beep.json").read_text()).get("rep_sample_indices") or ():
+            labels[cue["go"] : cue["stop"]] = label
+    return Recording(samples, Stream.numbered(500.0, 3), labels, str(path))
 
 
 def ninapro_sitting(person: Person, preset: str | None = None) -> Recording:

@@ -70,6 +70,7 @@ INTENSITY = Repository("LibEMG/ContractionIntensity", "", r"(S\d+)", _named("S",
 KANOGA = Repository(
     "Suguru55/SS-STM_for_MyoDatasets", "data", r"(sub\d+)", _named("sub", *(n for n in range(1, 26) if n % 3))
 )
+HOBBY = Repository("upsidedownlabs/NPG-Lite-ArmBand-Software", "training_data", r"(AM|DK|RP|SK)", ("AM", "RP"))
 SHAPES = Repository("ZheWang98/Open-access-dataset-of-sEMG", "", r"EMG_(S\d+)", revision="master")
 POLISH_SIGNS = Repository(
     "noemiko/myo-sign-language",

@@ -31,6 +31,10 @@ _RUNS = 0.04  # of spells of gestures
 _LONG_WORK = 0.2  # of spells of work. It takes a minute of work to lead following astray.
 # Most strangers begin behind the built-in lock. If many begin otherwise, the network learns to doubt every name.
 _BUILT_IN_LOCK, _WORK_FIRST = 0.85, 0.5
+# Close calls. No recording has them, so a network that has not met them decides them by chance.
+_TWINS = 0.35  # of calibrations on separate sensors: two gestures differ only in their effort
+_NEAR_DOUBLES = 0.05  # of a spell's gestures: the lock gesture is paired with another
+_NEAR_DOUBLE_FIRST = 0.15  # of sittings that begin behind a lock
 
 
 class Mark(NamedTuple):
@@ -56,6 +60,8 @@ class Calibrated:
     pace: float = 1.0
     brief_s: float = np.inf  # Holds were cut to this length.
     stranger: bool = False
+    close_calls: bool = False
+    twins: bool = False
 
 
 class Work:
@@ -83,7 +89,9 @@ class Work:
         return part
 
 
-def calibrate(wearer: Wearer, work: Work, random: np.random.Generator) -> tuple[Calibrated, Recording]:
+def calibrate(
+    wearer: Wearer, work: Work, random: np.random.Generator, *, close_calls: bool = False
+) -> tuple[Calibrated, Recording]:
     scissors, home = wearer.scissors, _any(wearer.sittings[:2], random)
     count = min(len(home.tries) - (wearer.source != "month"), int(random.choice([1, 2, 3, 3, 4, 4, 4, 5, 5, 7])))
     gestures = [str(name) for name in random.permutation(list(home.tries))[:count]]
@@ -100,6 +108,11 @@ def calibrate(wearer: Wearer, work: Work, random: np.random.Generator) -> tuple[
     sensors = Sensors.drawn(scissors, levels, random)
     if wearer.source == "simulated":
         sensors = Sensors(scissors, tuple(range(levels.shape[1])), scissors.rate)
+    if twins := close_calls and len(sensors.channels) < RING_CHANNELS and random.random() < _TWINS:
+        firm, gains = gestures[0], random.uniform(0.2, 0.6) * np.exp(random.normal(0, 0.1, levels.shape[1]))
+        gestures[1:2] = [twin := f"gentle {firm}"]
+        shuffled[twin] = [scissors.with_gains(one, gains) for one in reversed(shuffled[firm])]
+        later[twin] = shuffled[twin][cues:]
     pace, brief_s = float(np.exp(random.normal(0, 0.12))), random.uniform(0.4, 1.2) if random.random() < 0.3 else np.inf
 
     parts: list[tuple[str, Try | Signal]] = []
@@ -118,7 +131,8 @@ def calibrate(wearer: Wearer, work: Work, random: np.random.Generator) -> tuple[
         parts += [(FREE, part) for _ in range(5) if (part := work.of(wearer, 6, random, own=1)) is not None]
     samples, labels = labelled(parts)
     recording = Recording(sensors.read(samples, random), sensors.stream, labels[sensors.rows(len(samples))])
-    return Calibrated(wearer, Sitting(later, home.rests), tuple(gestures), sensors, pace, brief_s), recording
+    fitted = Calibrated(wearer, Sitting(later, home.rests), tuple(gestures), sensors, pace, brief_s)
+    return replace(fitted, close_calls=close_calls, twins=twins), recording
 
 
 def _any(options: Sequence[_T], random: np.random.Generator) -> _T:
@@ -163,6 +177,7 @@ class Later:
                 self._spell_of_work()
         self.locked |= (displaced and random.random() < 0.7) or random.random() < 0.1
         if self.locked:
+            self._maybe_near_double(_NEAR_DOUBLE_FIRST)
             self._pair(self.lock, self.lock)
         while self._rows < self._scissors.rows(seconds + 1):
             self._spell(0.3 if fitted.stranger else 0.42)
@@ -205,6 +220,7 @@ class Later:
             self._run(self._pick(untaught))
             return
         for _ in range(random.integers(1, 6)):
+            self._maybe_near_double(_NEAR_DOUBLES)
             first, second = (self._pick(untaught) for _ in range(2))
             kind = random.choice(["single", "double", "two", "switch"], p=(0.64, 0.15, 0.06, 0.15))
             self._add(
@@ -296,6 +312,13 @@ class Later:
         self._add(self._rest(max(0, random.uniform(-0.15, 0.6 - tail_s / 2))))
         self._add(two.trimmed(rows(random.uniform(0.04, 0.12)), len(two.samples)), second)
         self._add(self._rest(random.uniform(0.3, 1.2)))
+
+    def _maybe_near_double(self, share: float) -> None:
+        random, others = self._random, [n for n in range(len(self._fitted.gestures)) if n != self.lock]
+        if self._fitted.close_calls and others and random.random() < share:
+            self._add(self._rest(random.uniform(0.3, 1.5)))
+            self._pair(*(self.lock, _any(others, random))[:: random.choice([1, -1])])
+            self._add(self._rest(1))
 
     def _switch(self, first: int | str, second: int | str) -> None:
         """From the middle of one hold straight into the next."""

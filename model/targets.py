@@ -30,10 +30,12 @@ _MAYBE_DOUBLE_S = (1.15, 2.8)  # the longest gap and half of what may pass for a
 # taught one too whenever it is a little off.
 _WORK = np.array([6.0, 1.0, 1.0, 3.5, 1.5])
 _UNTAUGHT = {TWITCH: np.array([9.0, 0.3, 1.0, 1.0, 1.5]), UNTAUGHT: np.array([0.15, 0.05, 0.1, 0.03, 1.5])}
+_TWITCH_AS_A_CLOSE_CALL = _UNTAUGHT[TWITCH] * (2, 1, 1, 1, 1)  # To the SVM, some people's snap is a brief fist.
 # The built-in profile comes with a lock. Work seldom gets to start a gesture there, unless it has unlocked.
 _STRANGER = np.array([0.25, 1.0, 1.0, 5.0, 1.0])
 # Few channels tell less, and envelopes less still. They must not answer that by never firing, or by guessing early.
 _SCARCE, _SCARCE_ENVELOPE = 0.12, 0.06
+_TWINS = 0.2  # There, much work looks like a gentle gesture. Whoever has taught one still wants it to fire.
 _LINGERING, _UNSEEN_S = 3.0, 0.6  # to hold on after the end
 _WRONG, _WRONG_OF_FEW = 3.0, 0.5  # On a band, another gesture is worse than none. Few channels are seldom sure.
 _MISNAMED = 0.3  # The network cannot mend a band that is not where it seems to be.
@@ -52,7 +54,7 @@ def targets(lesson: Lesson) -> Targets:
 
 class _Marking:
     def __init__(self, lesson: Lesson) -> None:
-        inputs, marks, self._hop_s, source = lesson
+        inputs, marks, self._hop_s, stranger, close_calls, twins = lesson
         self._confidences = confidence(inputs[:, :, :2].min(axis=2).astype(float))
         lately = maximum_filter1d(self._confidences, round(_UNSEEN_S / self._hop_s), axis=0)
         self._seen = np.where(lately > 0.2, 1.0, 0.2)
@@ -61,10 +63,12 @@ class _Marking:
         self._widths = inputs[0, :, NAMES.index("width")].tolist()
         self._ring = round(standing["few"] ** -2) >= RING_CHANNELS
         self._plenty = (1.0 if self._ring else _SCARCE) if standing["raw"] else _SCARCE_ENVELOPE
+        self._plenty *= _TWINS if twins else 1.0
         scale = np.where(np.arange(len(OUTPUTS)) == HELD, 1.0, self._plenty)
         self._costs, self._held = np.tile(_WORK * scale, (*inputs.shape[:2], 1)), np.zeros(inputs.shape[:2])
         self._windows: list[tuple[int, int, int, int, float]] = []
-        for kind, prices in _UNTAUGHT.items():  # Where two kinds overlap, the later one stands.
+        untaught = _UNTAUGHT | ({TWITCH: _TWITCH_AS_A_CLOSE_CALL} if close_calls else {})
+        for kind, prices in untaught.items():  # Where two kinds overlap, the later one stands.
             for _, onset, end in (mark for mark in marks if mark.gesture == kind):
                 self._costs[self._hops(onset - 0.15, end + 1.0)] = prices * scale
                 self._costs[self._hops(onset + 0.5, end), :, STARTS] *= min(1, 1 / (end - onset + 0.5))
@@ -74,7 +78,7 @@ class _Marking:
         for mark, later in zip_longest(marks, marks[1:]):
             if mark.gesture >= 0 or mark.gesture == UNTAUGHT:
                 self._deliberate(mark, later)
-        self._costs *= _STRANGER if source == "stranger" else 1.0
+        self._costs *= _STRANGER if stranger else 1.0
         costs, held = self._costs.astype(np.float16), self._held.astype(np.float16)
         self.targets = Targets(inputs, costs, held, np.array(self._windows, "f").reshape(-1, 5))
 

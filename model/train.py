@@ -1,7 +1,7 @@
 """Fit the network to lessons, which come a term at a time."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +18,7 @@ _PART_HOPS = 320
 _GESTURES_A_BATCH = 40
 _BATCHES_OPEN = 12  # Lessons for so many batches are under way at once, so that one batch differs from the next.
 _MOST_WINDOWS = 48
-_LEARNING_RATE, _MUON, _DECAY = 3e-3, 4.0, 0.015
+_LEARNING_RATE, _FINISHING_RATE, _MUON, _DECAY = 3e-3, 2e-4, 4.0, 0.015
 # What a miss and a false yes cost, for each output.
 _COSTS = np.array([[1.0, 1.0], [0.6, 0.6], [0.4, 0.4], [1.5, 1.5], [0.4, 0.4]], "f")
 _BLIND_SHARE = 0.06
@@ -77,15 +77,24 @@ def _batch(marks: Sequence[_Bookmark]) -> tuple[Batch, Single]:
 
 
 class Training:
-    """Of so many steps in all. The `sample` lessons only set the inputs' scales."""
+    """Of so many steps in all. The `sample` lessons only set the inputs' scales.
 
-    def __init__(self, sample: Sequence[Targets], steps: int, seed: int) -> None:
+    Given the `weights` of an earlier one, it goes on from those, in smaller steps.
+    """
+
+    def __init__(
+        self, sample: Sequence[Targets], steps: int, seed: int, weights: Mapping[str, Single] | None = None
+    ) -> None:
         inputs = np.concatenate([each.inputs[::97].reshape(-1, len(NAMES)) for each in sample]).astype("f")
         self._mean, self._scale = inputs.mean(axis=0), 1 / np.maximum(inputs.std(axis=0), 0.25)
-        random, rate = np.random.default_rng(seed), optax.linear_schedule(_LEARNING_RATE, 0.0, steps)
+        random = np.random.default_rng(seed)
+        rate = optax.linear_schedule(_FINISHING_RATE if weights else _LEARNING_RATE, 0.0, steps)
         muon = optax.contrib.muon(lambda step: _MUON * rate(step), weight_decay=_DECAY, adam_learning_rate=rate)
         self._optimiser = optax.chain(optax.clip_by_global_norm(2.0), muon)
         self._course, self._weights = Course(random), initial(random)
+        if weights:
+            embed, bias = weights["embed"], weights["embed_bias"]
+            self._weights = {**weights, "embed": embed / self._scale[:, None], "embed_bias": bias + self._mean @ embed}
         self._memory, self._step = self._optimiser.init(self._weights), jax.jit(self._updated)
 
     def study(self, lessons: Sequence[Targets], steps: int) -> Single:

@@ -92,12 +92,16 @@ def _commands(wearer: Wearer, person: Person) -> Wearer:
     return replace(wearer, sittings=sittings, work=_signals(read.activities(person.root, person.name).values()))
 
 
-def _crowd(wearer: Wearer, person: Person) -> Wearer:
-    """It has no rest of its own, so the quietest ends of its clips stand in."""
-    clips = [clip for label in read.CROWD_CLASSES for clip in read.crowd_clips(person, label)]
+def crowd_rests(clips: Sequence[Recording]) -> list[Signal]:
+    """That set has no rest of its own, so the quietest ends of its clips stand in."""
     ends = sorted((clip[-MYO.rows(0.25) :] for clip in _signals(clips)), key=lambda end: np.abs(end).mean())
     quiet = ends[: len(ends) // 3]
-    return replace(wearer, sittings=[sitting_of(clips, [np.concatenate(quiet[n::8]) for n in range(8)])])
+    return [np.concatenate(quiet[n::8]) for n in range(8)]
+
+
+def _crowd(wearer: Wearer, person: Person) -> Wearer:
+    clips = [clip for label in read.CROWD_CLASSES for clip in read.crowd_clips(person, label)]
+    return replace(wearer, sittings=[sitting_of(clips, crowd_rests(clips))])
 
 
 def _kanoga(wearer: Wearer, person: Person) -> Wearer:

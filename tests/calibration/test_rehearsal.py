@@ -88,7 +88,7 @@ def test_each_fault_is_named_even_where_it_brings_no_event():
 def test_what_talking_fired_is_learnt_one_by_one_or_with_no_history_as_a_whole(keeps_history, tmp_path):
     history.set_kept(keeps_history)
     mapping = write_mapping(tmp_path, "bindings: {flexion: {key: a}}")
-    game = rehearsal(mapping, profile := trained(), Tuning(sensitivity=8))
+    game = rehearsal(mapping, profile := trained(), Tuning(sensitivity=10))
     played(game, {"talk with your hands": f"script={FLOURISHES}"})
     assert game.stray == len(game.mistakes) > 0
     taught, _ = teach(profile, Review(game, profile).lesson(range(game.stray)))

@@ -39,6 +39,11 @@ def test_it_learns_when_a_gesture_is_held_in_a_sitting_that_it_has_not_seen(cour
     assert np.median(odds[wanted.held > 0]) > np.percentile(odds[wanted.costs[:, :, HELD] > 0], 95)
 
 
+def test_finishing_goes_on_from_the_earlier_weights_whatever_its_lessons(course, weights):
+    inputs, finishing = course[0].inputs[:300], Training([targets(course[0])], steps=1, seed=1, weights=weights)
+    np.testing.assert_allclose(outputs_of(finishing.weights, inputs), outputs_of(weights, inputs), atol=2e-3)
+
+
 def test_with_a_network_following_learns_the_gestures_in_a_lesson(course):
     def least_unseen(made):
         return min(each.inputs[-1, :, NAMES.index("unseen")].mean() for each in made)

@@ -18,7 +18,7 @@ from support.arm import trained
 from support.x11 import wait_for
 
 # A flexion with one more muscle. It fires until it is taught, and is just too unlike a flexion to be refused.
-movements._KNOWN["stir"] = tuple(movements.muscle_pattern("flexion") + 0.25 * (np.arange(movements.MUSCLES) == 8))
+movements._KNOWN["stir"] = tuple(movements.muscle_pattern("flexion") + 0.23 * (np.arange(movements.MUSCLES) == 8))
 MISTAKE = "stir 1s"
 
 

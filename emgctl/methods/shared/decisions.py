@@ -12,7 +12,7 @@ _UPDATE_S = 0.05
 _SMOOTHING_S = 0.12
 
 # Bars on the network's log odds. benchmarks/accuracy/bars.py shows what each trades.
-START_BAR = 0.0
+START_BAR = 0.3  # Above 0, fewer snaps and taps fire, and gestures come a little later.
 END_BAR = -2.0  # A hold that is let go too soon fires again.
 YIELD_BAR = -2.0  # A held gesture gives way to another only below this.
 _STRICTEST, _MOST_EAGER = 3.0, -2.5  # what the ends of the sensitivity dial add to the first

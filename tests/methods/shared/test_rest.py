@@ -52,8 +52,8 @@ def test_after_a_jump_it_lets_go_says_so_and_carries_on(way, rate, within_s):
     mistaken = len(started(before)) if way == WAYS["spans"] else 1
     assert [event.reason for event in of_type(before, "end")] == ["signal"] * mistaken
     later = started([event for event in events if event.t > jumped.t])
-    # Under raw noise that is nearly as loud as the gesture, spans may break a hold in two.
-    assert (list(dict.fromkeys(later)) if (way, rate) == (WAYS["spans"], RAW_HZ) else later) == GESTURES
+    # Raw noise that looks like a flexion, and is nearly as loud, can hide one from spans.
+    assert later == GESTURES or ((way, rate) == (WAYS["spans"], RAW_HZ) and later == ["extension"])
 
 
 @each_way

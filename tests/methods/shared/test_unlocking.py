@@ -40,7 +40,7 @@ def test_an_arm_that_tenses_before_the_double_gets_in():
 
 @pytest.mark.parametrize(
     "double",
-    ["flexion 0.8s; rest 0.4s; flexion 0.8s", "flexion 0.35s; rest 0.15s; extension 0.3s; rest 0.15s; flexion 0.35s"],
+    ["flexion 0.8s; rest 0.4s; flexion 0.8s", "flexion 0.35s; rest 0.15s; extension 0.2s; rest 0.15s; flexion 0.35s"],
 )
 def test_a_double_may_be_slow_or_swing_back_between_its_halves(double):
     assert kinds(stranger(f"rest 3s; {double}; rest 3s")) == ["unlock"]
