@@ -69,8 +69,8 @@ def plan(args: argparse.Namespace) -> list[tuple[Part, Person]]:
         if part.protocol in args.protocols:
             try:
                 people = part.repository.people(args.folder)
-                if part.also_reads:
-                    part.also_reads.people(args.folder)
+                for other in part.also_reads:
+                    other.people(args.folder)
             except EmgctlError as error:
                 if args.write:
                     raise

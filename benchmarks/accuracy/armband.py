@@ -7,8 +7,17 @@ import numpy as np
 
 from emgctl.events import FREE, REST
 from emgctl.storage.recording import Recording
-from model.recordings import MONTH_CLASSES, Clips, activities, disco_clips, month_clips, reading, shift_clips
-from model.repositories import Person
+from model.recordings import (
+    MONTH_CLASSES,
+    Clips,
+    activities,
+    disco_clips,
+    month_clips,
+    polish_signs,
+    reading,
+    shift_clips,
+)
+from model.repositories import POLISH_SIGNS, Person
 
 from .scoring import Cost, Figures, Replay, per_hour, percent
 from .splicing import (
@@ -32,7 +41,8 @@ TAUGHT_ACTIVITY_S = 6  # of each activity; tests get the remainder
 TAUGHT_IDLING_S = 30
 SPELL_S, SPELLS = 9.5, 12  # what is left of each activity, in pieces
 LATE_S = 0.3  # A start this soon after a spell is the spell's.
-EAGER = 10  # a sensitivity
+SENSITIVITIES = (1, 3, 7, 10)  # `work` has the usual 5.
+SIGNING_S = 300
 AS_WORN, REVERSED_BAND = tuple(range(8)), (2, 1, 0, 7, 6, 5, 4, 3)
 DESK_WORKER = "S8"  # The people who made the holds recorded no work of their own.
 
@@ -52,15 +62,7 @@ def work(system: System, person: Person) -> Figures:
         "False starts an hour of work": per_hour("start", map(system.replay, busy)),
         "Untaught snaps and taps that fire, %": untaught.wrong_percent(),
     }
-    if isinstance(system, Emgctl):
-        eager = system.replay(later, EAGER)
-        figures |= {
-            "Sensitivity 10: clean, %": eager.clean_percent(),
-            "Sensitivity 10: delay, ms": eager.delay_ms(),
-            "Sensitivity 10: false starts an hour": per_hour("start", (system.replay(each, EAGER) for each in busy)),
-        }
-
-    pair = _flexor_and_extensor(calibration)
+    pair = flexor_and_extensor(calibration)
     system.train(rewired(calibration, pair))
     return figures | {
         "Two channels: clean, %": system.replay(rewired(later, pair)).clean_percent(),
@@ -80,10 +82,10 @@ def lock(system: System, person: Person) -> Figures:
     ):
         calibration, busy = _calibration_and_work(person, gestures)
         system.train(calibration, rule)
-        title, tried = rule.capitalize(), map(system.replay, attempts)
+        title = rule.capitalize()
         by_singles = Cost(100 * system.replay(singles).count("unlock") / len(singles.cues()))
         figures |= {
-            f"{title}: unlocks, %": percent(one.count("unlock") == 1 and not one.started() for one in tried),
+            f"{title}: unlocks, %": unlocks(system, attempts),
             f"{title}: other gestures that unlock, %": by_singles,
             f"{title}: false unlocks an hour": per_hour("unlock", map(system.replay, busy)),
         }
@@ -128,7 +130,10 @@ def in_use(system: System, person: Person) -> Figures:
     borders_s = np.cumsum([part.seconds for part in parts])
     starts_s = [event.t for event in system.replay(joined(parts)).events if event.type == "start"]
     fired = (any(a <= t < b + LATE_S for t in starts_s) for a, b in borders_s.reshape(-1, 2))
+    signers = [each for each in POLISH_SIGNS.people(person.root) if each.tuned_on == person.tuned_on]
+    signing = joined(polish_signs(signers[int(person.name[1:]) % len(signers)])).cut(0, rows(SIGNING_S))
     return {
+        "Another person's signing: false starts an hour": per_hour("start", [system.replay(signing)]),
         "Next day, work after 20 commands: false starts an hour": per_hour("start", after_commands),
         "Next day, spells of work between commands that fire, %": Cost(percent(fired)),
     }
@@ -171,14 +176,46 @@ def really_turned(system: System, person: Person) -> Figures:
 
 
 def anyone(system: System, person: Person) -> Figures:
+    figures = {name.capitalize(): value for name, value in no_calibration(system, disco_clips(person, "day1")).items()}
+    if figures:
+        figures["False unlocks an hour"] = per_hour("unlock", map(system.replay, _calibration_and_work(person)[1]))
+    return figures
+
+
+def no_calibration(system: System, clips: Clips) -> Figures:
+    """The gestures follow the first of ten doubles that unlocks, and count as missed if none does."""
     if not isinstance(system, Emgctl):
         return {}
-    wearing, _ = _unlocking_first(disco_clips(person, "day1"), ["flexion", "extension", "close"], range(2, 12))
     system.load("anyone")
+    doubles = [uncued(double) for double in double_flexions(clips, LATER[:10])]
+    opening = next((double for double in doubles if unlocks(system, [double])), doubles[0])
+    wearing = system.replay(joined([opening, prompted(clips, ["flexion", "extension", "close"], range(10))]))
     return {
-        "Clean, %": _mean_clean(system, (rewired(wearing, columns) for columns in _turns(0, 3, 6))),
-        "False unlocks an hour": per_hour("unlock", map(system.replay, _calibration_and_work(person)[1])),
+        "doubles that unlock, %": unlocks(system, doubles),
+        "then clean, %": wearing.clean_percent(),
+        "then wrong, %": wearing.wrong_percent(),
     }
+
+
+def unlocks(system: System, attempts: Iterable[Recording]) -> float:
+    return percent(one.count("unlock") == 1 and not one.started() for one in map(system.replay, attempts))
+
+
+def dial(system: System, person: Person) -> Figures:
+    """The day of calibration at each sensitivity."""
+    if not isinstance(system, Emgctl):
+        return {}
+    later, (calibration, busy) = prompted(disco_clips(person, "day1"), COMMANDS, LATER), _calibration_and_work(person)
+    system.train(calibration)
+    figures: Figures = {}
+    for sensitivity in SENSITIVITIES:
+        today, false = system.replay(later, sensitivity), (system.replay(each, sensitivity) for each in busy)
+        figures |= {
+            f"{sensitivity}: clean, %": today.clean_percent(),
+            f"{sensitivity}: delay, ms": today.delay_ms(),
+            f"{sensitivity}: false starts an hour": per_hour("start", false),
+        }
+    return figures
 
 
 def holds(system: System, person: Person) -> Figures:
@@ -237,7 +274,7 @@ def _turns(*pods: int) -> list[tuple[int, ...]]:
     return [AS_WORN[-n:] + AS_WORN[:-n] for n in pods]
 
 
-def _flexor_and_extensor(calibration: Recording) -> tuple[int, int]:
+def flexor_and_extensor(calibration: Recording) -> tuple[int, int]:
     """The columns that favour flexion over extension most, and least."""
     strength, labels = np.abs(calibration.samples), calibration.labels
     lead = strength[labels == "flexion"].mean(axis=0) - strength[labels == "extension"].mean(axis=0)

@@ -3,9 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from model.repositories import DISCO, INTENSITY, MONTH, NINAPRO, READINGS, SHIFT, UNIBO, WORK, Person, Repository
+from model.repositories import (
+    CROWD,
+    DISCO,
+    HOBBY,
+    INTENSITY,
+    MONTH,
+    NINAPRO,
+    POLISH_SIGNS,
+    READINGS,
+    SHIFT,
+    UNIBO,
+    WORK,
+    Person,
+    Repository,
+)
 
-from . import armband, sensors
+from . import armband, crowd, sensors
 from .scoring import Figures
 from .systems import System
 
@@ -17,19 +31,23 @@ class Part:
     protocol: str
     measure: Callable[[System, Person], Figures]
     repository: Repository  # has the people
-    also_reads: Repository | None = None
+    also_reads: tuple[Repository, ...] = ()
 
 
 PARTS = (
-    Part("work", armband.work, DISCO, WORK),
-    Part("lock", armband.lock, DISCO, WORK),
-    Part("anyday", armband.next_day, DISCO, WORK),
+    Part("work", armband.work, DISCO, (WORK,)),
+    Part("crowd", crowd.crowd, CROWD, (WORK,)),
+    Part("dial", armband.dial, DISCO, (WORK,)),
+    Part("lock", armband.lock, DISCO, (WORK,)),
+    Part("anyday", armband.next_day, DISCO, (WORK,)),
     Part("anyday", armband.month, MONTH),
-    Part("use", armband.in_use, DISCO, WORK),
-    Part("turned", armband.turned, DISCO, WORK),
+    Part("use", armband.in_use, DISCO, (WORK, POLISH_SIGNS)),
+    Part("turned", armband.turned, DISCO, (WORK,)),
     Part("turned", armband.really_turned, SHIFT),
-    Part("anyone", armband.anyone, DISCO, WORK),
-    Part("holds", armband.holds, READINGS, WORK),
+    Part("anyone", armband.anyone, DISCO, (WORK,)),
+    Part("anyone", crowd.newcomer, CROWD),
+    Part("holds", armband.holds, READINGS, (WORK,)),
+    Part("hobby", sensors.hobby, HOBBY),
     Part("board", sensors.board, UNIBO),
     Part("switch", sensors.switch_holds, UNIBO),
     Part("switch", sensors.switch_taps, DISCO),

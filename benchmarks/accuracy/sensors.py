@@ -15,6 +15,7 @@ from model.recordings import (
     NINAPRO_CLASSES,
     UNIBO_CLASSES,
     disco_clips,
+    hobby_take,
     intensity_clips,
     ninapro_sitting,
     reading,
@@ -43,6 +44,19 @@ def board(system: System, person: Person) -> Figures:
     choices = ((grips, sensors) for grips in permutations(GRIPS, 2) for sensors in permutations(range(4), 2))
     figures = _grips(system, person, "Five grips, four sensors", GRIPS, range(4))
     return figures | _grips(system, person, "Two grips, two sensors", *max(choices, key=contrast))
+
+
+def hobby(system: System, person: Person) -> Figures:
+    """Five holds of each gesture from a first take, and then the whole of a second."""
+    gestures, rest = ("flexion", "extension", "pinch"), hobby_take(person, REST, 1)
+    taught = in_rounds(joined(hobby_take(person, name, 1) for name in gestures), gestures, FIRST_FIVE)
+    system.train(joined([rest.cut(0, round(10 * rest.stream.rate)), taught]))
+    later = [system.replay(hobby_take(person, name, 2)) for name in gestures]
+    return {
+        "Clean, %": fmean(each.clean_percent() for each in later),
+        "Held, %": fmean(each.held_percent() for each in later),
+        "False starts an hour of rest": per_hour("start", [system.replay(hobby_take(person, REST, 2))]),
+    }
 
 
 def switch_holds(system: System, person: Person) -> Figures:

@@ -1,5 +1,6 @@
 """The accuracy benchmark, on a generated folder in the layouts of the public repositories."""
 
+import json
 import re
 import sys
 from dataclasses import replace
@@ -79,6 +80,17 @@ def clones(tmp_path_factory):
     for name in ("type", "write", "walk", "phone", "other"):
         for person in ("S1", "S8"):
             write(f"DiscreteMCI/DiscoDataset/{person}/ADL/{name}_EMG.csv", np.arange(2600), signal(None, [0] * 130))
+    for name, place in zip(("wavein", "waveout", "fist", "spread", "snap", "double"), (0, 4, 2, 6, 3, 5), strict=True):
+        write(f"gpuRNN/data/actdata/a_{name}_b.txt", signal(place, [0, 0, 1, 1, 1, 1, 0, 0, 0, 0] * 15))
+        write(f"gpuRNN/data/actdata/a_{name}_c.txt", 200 * np.arange(1, 16))
+    (signs := root / "myo-sign-language/code/myo_sign_language/data/raw_data/person0").mkdir(parents=True)
+    (signs / "a.csv").write_text("".join(f"0,emg,{','.join(map(str, row))},0\n" for row in signal(None, [0] * 30)))
+    for take, (name, place) in product((1, 2), {"rest": None, "flexion": 0, "extension": 2, "pinch": 1}.items()):
+        path = f"NPG-Lite-ArmBand-Software/training_data/DK/{name}/{name}_trial{take}_0"
+        samples = signal(place, np.tile(np.repeat([0, 1, 0], (25, 50, 25)), 7 - 2 * take))[:, :3]
+        write(f"{path}.csv", np.zeros((len(samples), 2)), samples)
+        cues = [{"go": first, "stop": first + 1000} for first in range(500, len(samples), 2000)]
+        (root / f"{path}.beep.json").write_text(json.dumps({"rep_sample_indices": cues}))
     cued = np.tile(np.repeat([0, 1], 50), 6)
     for sitting in (1, 2):
         for number, place in READINGS_PLACES.items():
