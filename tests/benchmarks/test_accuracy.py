@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from benchmarks.accuracy import crowd
 from benchmarks.accuracy.__main__ import chosen, main
 from benchmarks.accuracy.peer import majority
 from benchmarks.accuracy.protocols import PARTS, PROTOCOLS
@@ -22,7 +23,7 @@ from benchmarks.accuracy.table import markdown
 from emgctl.events import Event
 from emgctl.storage.recording import Recording
 from model.recordings import MYO, reading
-from model.repositories import READINGS, UNIBO, Person
+from model.repositories import CROWD, READINGS, UNIBO, Person
 
 MANUAL = Path(__file__).parents[2] / "docs/benchmarks.md"
 
@@ -164,6 +165,12 @@ def test_every_protocol_is_scored_beside_the_peer_and_has_its_rows_in_the_manual
     assert {score.repository for score in read_scores(each)} == {part.repository.github for part in PARTS}
     prose = [re.sub(r"(?m)^\|.*\n", "", path.read_text(encoding="utf-8")) for path in (page, MANUAL)]
     assert prose[0] == prose[1]
+
+
+def test_the_larger_groups_rest_repeats_no_samples_of_its_gestures(clones):
+    clips = crowd._clips(CROWD.people(clones)[0])
+    gestures = b"".join(clips(name, n).samples.tobytes() for name in crowd.COMMANDS for n in range(15))
+    assert [n for n in range(8) if clips("rest", n).samples[:20].tobytes() in gestures] == []
 
 
 def test_kept_figures_are_not_measured_again_and_others_are(clones, tmp_path):
